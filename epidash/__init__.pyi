@@ -30,6 +30,7 @@ from epidash.inference.fitting.result import Period as Period
 from epidash.inference.fitting.study import StudyFit as StudyFit
 from epidash.inference.forecasting.ensemble import Forecast as Forecast
 from epidash.inference.forecasting.ensemble import forecast as forecast
+from epidash.inference.forecasting.regions import forecast_regions as forecast_regions
 from epidash.inference.rt import rt as rt
 from epidash.models.language import OwnModel as OwnModel
 from epidash.models.language import model_text as model_text

@@ -1,5 +1,7 @@
 """The forecast: checks a series, runs the ensemble on it and says what it made of the data."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import get_args
 
@@ -9,7 +11,7 @@ import pandas as pd
 from epidash.cases.expected_counts import HISTORY_DAYS, count_scale, runs_of
 from epidash.cases.series import CaseSeries, days_from
 from epidash.cases.units import Form, Unit, form_of
-from epidash.errors import input_error
+from epidash.errors import InputError, input_error
 from epidash.i18n import _, format_day, format_range
 from epidash.inference.forecasting.kalman import kalman_filter
 from epidash.inference.forecasting.sampling import sample_paths
@@ -85,6 +87,25 @@ def forecast_prepared(prepared: PreparedSeries, days: int, seed: int = 0) -> For
     return replace(result, samples=samples)
 
 
+def forecast_many(
+    prepared: Mapping[str, PreparedSeries], days: int, seed: int = 0
+) -> dict[str, Forecast]:
+    """Gives each series the paths of `forecast_prepared`, and leaves out those that it refuses."""
+    check_request(days, seed)
+    results = {}
+    for name, series in prepared.items():
+        with suppress(InputError):
+            results[name] = forecast_prepared(series, days, seed)
+    return results
+
+
+def check_request(days: int, seed: int) -> None:
+    if not isinstance(days, int | np.integer) or not 1 <= days <= MOST_DAYS_AHEAD:
+        raise input_error("Forecast a whole number of days from 1 to {most}.", most=MOST_DAYS_AHEAD)
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise input_error("The seed must be a whole number, 0 or more.")
+
+
 def forecast_daily(
     daily: pd.Series,
     days: int,
@@ -96,10 +117,7 @@ def forecast_daily(
 
     None has them detected.
     """
-    if not isinstance(days, int | np.integer) or not 1 <= days <= MOST_DAYS_AHEAD:
-        raise input_error("Forecast a whole number of days from 1 to {most}.", most=MOST_DAYS_AHEAD)
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise input_error("The seed must be a whole number, 0 or more.")
+    check_request(days, seed)
     scale = count_scale(daily.to_numpy(), form)
     # Late reports do not lower a level.
     incomplete_days = incomplete_days or 0 if form == "level" else incomplete_days

@@ -30,7 +30,7 @@ def as_daily(counts: pd.Series, form: Form = "count") -> pd.Series:
         raise input_error("The counts must be numbers. Leave unknown ones blank.") from error
     if (np.abs(values) > (_LARGEST_COUNT if form == "count" else _LARGEST_VALUE)).any():
         raise input_error("A count is above ten billion. Check the column with the cases.")
-    daily = pd.Series(values, _day_index(counts.index), name=counts.name).sort_index()
+    daily = pd.Series(values, day_index(counts.index), name=counts.name).sort_index()
     if daily.index.has_duplicates:
         repeated = format_day(daily.index[daily.index.duplicated()][0])
         raise input_error("{date} has several counts. Add them up first.", date=repeated)
@@ -51,7 +51,7 @@ def weekly_totals(daily: pd.Series) -> pd.Series:
     return totals.where(totals >= 0)
 
 
-def _day_index(index: pd.Index) -> pd.Index:
+def day_index(index: pd.Index) -> pd.Index:
     if index.inferred_type == "integer":
         return index.astype(np.int64)
     if isinstance(index, pd.PeriodIndex):

@@ -29,10 +29,13 @@ class PreparedSeries:
         cases: The series as it was read, or what `followed` makes of one without new cases.
         incomplete_days: How many of the last days to leave out. None takes the reader's finding,
             `CaseSeries.incomplete_days`.
+        peers: All regions of the same file, from which the forecast learns: a row per week under
+            its last day, and a column per region. Weeks after the series' last day are not used.
     """
 
     cases: CaseSeries
     incomplete_days: int | None = None
+    peers: pd.DataFrame | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "cases", followed(self.cases))
