@@ -13,6 +13,7 @@ from epidash.cases.completeness import count_incomplete_days
 from epidash.cases.diseases import disease_name
 from epidash.cases.expected_counts import count_scale
 from epidash.cases.notes import Note, Record, note
+from epidash.cases.triangle import LONGEST_DELAY, TriangleData, known_after
 from epidash.cases.units import INTENSIVE_CARE_NOUNS, NOUNS, Form, Measure, Unit, form_of
 from epidash.errors import input_error
 from epidash.i18n import N_, _, format_fixed
@@ -32,6 +33,7 @@ LABELS = {
 STOCKS: tuple[Quantity, ...] = ("active", "beds")
 MONTH = 30
 LONGEST_SPAN_DAYS = 36_525
+LONGEST_USUAL_DELAY = 60
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -61,6 +63,11 @@ class CaseSeries:
             as the increase of a running total does.
         complete_until: In a series by onset, the last date whose cases have nearly all been
             reported. It is None where the file gives no reason to expect late reports.
+        triangle: When the numbers in the first column of `frame` were reported, or None if the
+            file does not say. It has the last dates of `frame` as rows, and the columns 0, 1, 2,
+            ... with what each delay in days or weeks added; the last includes longer delays. NaN
+            is not known: a number after it holds all that was reported until then.
+        usual_delay: The days that a report usually takes, if the user has stated them.
         notes: What the user should know about these numbers, in the current language.
         dated: Whether `frame` has dates, and not day numbers.
         incomplete_days: How many of the last days of `daily()` look as if reports were still to
@@ -84,6 +91,8 @@ class CaseSeries:
     disease: str | None = None
     filters: dict[str, tuple[str, ...]] = field(default_factory=dict)
     complete_until: dt.date | int | None = None
+    triangle: pd.DataFrame | None = None
+    usual_delay: float | None = None
     remarks: tuple[Note, ...] = ()
     """The notes in the form in which they are saved."""
 
@@ -178,7 +187,9 @@ class CaseSeries:
             population=population,
         )
         remarks = (*self.remarks, remark)
-        return replace(self, frame=frame, unit="count", population=population, remarks=remarks)
+        triangle = None if self.triangle is None else self.triangle * population / self.per
+        counts = replace(self, frame=frame, triangle=triangle, remarks=remarks)
+        return replace(counts, unit="count", population=population)
 
     def as_rate(self) -> Self:
         """Returns the rate that `as_counts` made these counts from, without the population."""
@@ -187,7 +198,30 @@ class CaseSeries:
         frame = self.frame.copy()
         frame[frame.columns[0]] = frame.iloc[:, 0] * self.per / self.population
         kept = tuple(said for said in self.remarks if {"per", "population"} - set(said.numbers))
-        return replace(self, frame=frame, unit="rate", population=None, remarks=kept)
+        triangle = None if self.triangle is None else self.triangle * self.per / self.population
+        rate = replace(self, frame=frame, triangle=triangle, remarks=kept)
+        return replace(rate, unit="rate", population=None)
+
+    def as_known_on(self, day: pd.Timestamp | int) -> Self:
+        """Takes out what was reported after the first report that reached up to `day`.
+
+        The series stays as it is if it has no `triangle`, and loses only that if the triangle
+        does not reach back so far.
+        """
+        if self.triangle is None:
+            return self
+        ends, length = self._periods(self.triangle.index)[1], one_day(self.frame.index)
+        steps = (day - ends[0]) // (self.step_days * length)
+        triangle = known_after(self.triangle, steps)
+        if triangle is None:
+            return replace(self, triangle=None)
+        frame = self.frame.loc[: triangle.index[-1]].copy()
+        frame.loc[triangle.index, self.main] = triangle.sum(axis=1, min_count=1).round(9)
+        complete: Any = self.complete_until
+        if complete is not None:
+            cut = (self.frame.index[-1] - frame.index[-1]) // length
+            complete = complete - (cut if isinstance(complete, int) else dt.timedelta(days=cut))
+        return replace(self, frame=frame, triangle=triangle, complete_until=complete)
 
     def require_counts(self) -> None:
         """Raises an `InputError` with the remedy, unless the numbers are counts."""
@@ -355,6 +389,10 @@ class CaseData(Record):
     disease: str | None = None
     filters: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     complete_until: Annotated[int, Field(strict=True)] | dt.date | None = None
+    triangle: TriangleData | None = None
+    usual_delay: Annotated[FiniteFloat, Field(ge=0, le=LONGEST_USUAL_DELAY)] | None = Field(
+        default=None, title=N_("Usual delay")
+    )
     notes: tuple[Note, ...] = ()
 
     @model_validator(mode="after")
@@ -367,6 +405,13 @@ class CaseData(Record):
         if isinstance(self.complete_until, dt.date if self.days else int):
             raise ValueError(_("The case data needs either dates or day numbers."))
         check_reports(times, self.counts.values())
+        if self.triangle:
+            last = times[-len(self.triangle.rows) :]
+            is_even = self.step_days in LONGEST_DELAY and (np.diff(last) == self.step_days).all()
+            if not is_even or len(last) < len(self.triangle.rows):
+                raise input_error(
+                    "The dates of report do not fit the case data. Read the file again."
+                )
         return self
 
     @classmethod
@@ -378,10 +423,11 @@ class CaseData(Record):
             else {"days": list(frame.index)}
         )
         counts = frame.astype(object).where(frame.notna(), None).to_dict("list")
+        triangle = None if series.triangle is None else TriangleData.from_frame(series.triangle)
         return cls.model_validate(
             {name: getattr(series, name) for name in _SAVED_AS_THEY_ARE}
             | times
-            | {"counts": counts, "notes": series.remarks}
+            | {"counts": counts, "triangle": triangle, "notes": series.remarks}
         )
 
     def to_series(self) -> CaseSeries:
@@ -393,7 +439,8 @@ class CaseData(Record):
         counts = {name: self.counts[name] for name in QUANTITIES if name in self.counts}
         frame = pd.DataFrame(counts, index=index, dtype=float)
         fields = {name: getattr(self, name) for name in _SAVED_AS_THEY_ARE}
-        return CaseSeries(frame=frame, remarks=self.notes, **fields).as_counts()
+        triangle = self.triangle.to_frame(index) if self.triangle else None
+        return CaseSeries(frame=frame, triangle=triangle, remarks=self.notes, **fields).as_counts()
 
 
-_SAVED_AS_THEY_ARE = CaseData.model_fields.keys() - {"dates", "days", "counts", "notes"}
+_SAVED_AS_THEY_ARE = CaseData.model_fields.keys() - {"dates", "days", "counts", "triangle", "notes"}

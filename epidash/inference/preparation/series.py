@@ -159,6 +159,7 @@ def followed(cases: CaseSeries) -> CaseSeries:
             per=None,
             measure="admissions",
             heading="",
+            triangle=None,
         )
     if cases.main == "beds":
         # A head count belongs to its own date, whatever a week's date marks.
@@ -172,9 +173,10 @@ def _cases_first(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def up_to(cases: CaseSeries, last: Day) -> CaseSeries:
-    """The series as it stood on the day `last`."""
+    """The series as it stood on the day `last`, without the reports known to have come later."""
     if isinstance(last, pd.Timestamp) != cases.dated:
         raise input_error("Give the last day as the data does: as a date, or as a day number.")
+    cases = cases.as_known_on(last)
     intervals = followed(cases).intervals()
     known = intervals.index[intervals["end"] <= last]
     if known.empty:
