@@ -31,6 +31,9 @@ from epidash.inference.fitting.study import StudyFit as StudyFit
 from epidash.inference.forecasting.ensemble import Forecast as Forecast
 from epidash.inference.forecasting.ensemble import forecast as forecast
 from epidash.inference.forecasting.regions import forecast_regions as forecast_regions
+from epidash.inference.nowcasting.backtest import backtest_nowcast as backtest_nowcast
+from epidash.inference.nowcasting.estimate import Nowcast as Nowcast
+from epidash.inference.nowcasting.estimate import nowcast as nowcast
 from epidash.inference.rt import rt as rt
 from epidash.models.language import OwnModel as OwnModel
 from epidash.models.language import model_text as model_text

@@ -98,6 +98,7 @@ def _check_new_counts(cases: CaseSeries) -> None:
 
 def rt_table(prepared: PreparedSeries, interval: SerialInterval) -> pd.DataFrame:
     """The rows of `cori_rt` for each day that ends a complete report."""
+    prepared = prepared.nowcasted
     if len(prepared.settled) <= WINDOW_DAYS:
         raise input_error(
             "R needs more than a week of complete counts. Days found: {found}.",
@@ -113,7 +114,7 @@ def rt_settles(prepared: PreparedSeries, interval: SerialInterval) -> Day:
 
 
 def _notes(prepared: PreparedSeries, table: pd.DataFrame, settles: Day) -> list[str]:
-    notes = []
+    notes, prepared = prepared.nowcast_notes, prepared.nowcasted
     if prepared.left_out:
         first = format_day(prepared.daily.index[-prepared.left_out])
         notes.append(_("R leaves out the counts from {date} on as incomplete.").format(date=first))
@@ -133,6 +134,7 @@ def _notes(prepared: PreparedSeries, table: pd.DataFrame, settles: Day) -> list[
 
 def indicators(prepared: PreparedSeries) -> pd.DataFrame:
     """Each day's `cases_7d`, `incidence_7d` per 100,000 (NaN without a population) and `rki_r`."""
+    prepared = prepared.nowcasted
     cases, week = prepared.cases, prepared.by_seven_days(prepared.settled)
     per_person = PER / (cases.population if cases.form == "count" and cases.population else np.nan)
     # The RKI's R shifts a week by four days, which weekly counts cannot show.

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 HUB_LEVELS = np.array([0.01, 0.025, *(step / 20 for step in range(1, 20)), 0.975, 0.99])
+NOWCAST_LEVELS = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])  # of the German nowcast hub
 
 
 def weighted_interval_score(

@@ -194,8 +194,9 @@ def _settled(
     cases: CaseSeries, calendar: Calendar, window: tuple[float, float], notes: list[Note]
 ) -> pd.DataFrame:
     """The complete reports of new cases, with a note on those that the window loses."""
-    reports = PreparedSeries(cases=cases).reports
-    if (days := cases.incomplete_days) and window[1] > calendar.days(reports["end"])[-1] - days:
+    prepared = PreparedSeries(cases=cases)
+    reports = prepared.reports
+    if (days := prepared.late_days) and window[1] > calendar.days(reports["end"])[-1] - days:
         message = N_("The last days ({days}) look incomplete and are left out of the fit.")
         notes.append(note(message, days=days))
     if cases.opens_with_backlog and window[0] < calendar.days(reports["start"])[0]:

@@ -14,6 +14,7 @@ from epidash.cases.units import Form, Unit, form_of
 from epidash.errors import InputError, input_error
 from epidash.i18n import _, format_day, format_range
 from epidash.inference.forecasting.kalman import kalman_filter
+from epidash.inference.forecasting.nowcast_errors import with_nowcast_errors
 from epidash.inference.forecasting.sampling import sample_paths
 from epidash.inference.preparation.days import as_daily
 from epidash.inference.preparation.repairs import RepairedCounts, repair
@@ -77,7 +78,12 @@ def _within_unit(result: Forecast, unit: Unit) -> Forecast:
 
 def forecast_prepared(prepared: PreparedSeries, days: int, seed: int = 0) -> Forecast:
     """Forecasts a prepared series. No path has more cases than its population has people left."""
-    result = forecast_daily(prepared.daily, days, seed, prepared.left_out, prepared.cases.form)
+    series = prepared.nowcasted
+    result = forecast_daily(series.daily, days, seed, series.left_out, series.cases.form)
+    if prepared.nowcast:
+        paths = with_nowcast_errors(result.samples.to_numpy(), prepared)
+        samples = pd.DataFrame(paths, result.samples.index, result.samples.columns)
+        result = Forecast(samples, (*prepared.nowcast_notes, *result.notes))
     if np.isinf(prepared.most_cases):
         return _within_unit(result, prepared.cases.unit)
     # People can be infected again, but hardly within the months that a forecast looks at.

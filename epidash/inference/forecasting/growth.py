@@ -63,7 +63,9 @@ class Growth:
 
 
 def recent_growth(prepared: PreparedSeries) -> Growth:
-    """The trend of the last two complete weeks, without backlogs and the weekday pattern."""
+    """The trend of the last two complete or nowcast weeks, without backlogs and weekdays."""
+    doubt = np.diff(prepared.nowcast_errors, axis=0).var() if prepared.nowcast else 0.0
+    prepared = prepared.nowcasted
     repaired, daily = prepared.repaired, prepared.settled
     reported = (daily.iloc[-14:-7].sum(min_count=7), daily.iloc[-7:].sum(min_count=7))
     if prepared.cases.form == "level":
@@ -81,7 +83,7 @@ def recent_growth(prepared: PreparedSeries) -> Growth:
     span = float(np.diff(middle)[0])
     rate = float(np.diff(np.log((cases + 0.5 * (cases == 0).any()) / exposure))[0]) / span
     noise = kalman_filter(repaired).noise
-    margin = 1.96 * math.sqrt((1 / (cases + 0.5) + noise / exposure).sum()) / span
+    margin = 1.96 * math.sqrt((1 / (cases + 0.5) + noise / exposure).sum() + doubt) / span
     weeks = (float(cases[0]), float(cases[1]))
     is_repaired = _is_repaired(reported, (1, math.exp(7 * rate)) if cases.all() else weeks)
     # A level has no backlogs, so its weeks hold as they were measured.

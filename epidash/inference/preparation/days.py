@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from epidash.cases.series import LONGEST_SPAN_DAYS, CaseSeries, days_from, one_day
+from epidash.cases.series import LONGEST_SPAN_DAYS, CaseSeries, days_from
 from epidash.cases.units import Form
 from epidash.errors import input_error
 from epidash.i18n import format_day
 
 Day = pd.Timestamp | int
-_LARGEST_COUNT = 1e10  # more than there are people
+LARGEST_COUNT = 1e10  # more than there are people
 _LARGEST_VALUE = 1e30
 
 
@@ -28,15 +28,13 @@ def as_daily(counts: pd.Series, form: Form = "count") -> pd.Series:
         values = counts.to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError) as error:
         raise input_error("The counts must be numbers. Leave unknown ones blank.") from error
-    if (np.abs(values) > (_LARGEST_COUNT if form == "count" else _LARGEST_VALUE)).any():
+    if (np.abs(values) > (LARGEST_COUNT if form == "count" else _LARGEST_VALUE)).any():
         raise input_error("A count is above ten billion. Check the column with the cases.")
     daily = pd.Series(values, day_index(counts.index), name=counts.name).sort_index()
     if daily.index.has_duplicates:
         repeated = format_day(daily.index[daily.index.duplicated()][0])
         raise input_error("{date} has several counts. Add them up first.", date=repeated)
-    offsets = (daily.index - daily.index[0]) // one_day(daily.index)
-    if offsets[-1] > LONGEST_SPAN_DAYS:
-        raise input_error("The dates span more than 100 years. Check the first and the last.")
+    offsets = day_offsets(daily.index)
     if len(daily) > 2 and np.diff(offsets).min() >= 7:
         raise input_error(
             "These counts are a week or more apart. Spread each total evenly over its days."
@@ -49,6 +47,15 @@ def weekly_totals(daily: pd.Series) -> pd.Series:
     # Rounding removes the residue that a running sum leaves after large or fractional counts.
     totals = daily.rolling(7).sum().round(6)
     return totals.where(totals >= 0)
+
+
+def day_offsets(index: pd.Index) -> np.ndarray:
+    """The days from the earliest of these dates or day numbers to each of them."""
+    days = index.to_numpy()
+    days = days.astype("datetime64[D]").astype(int) if days.dtype.kind == "M" else days
+    if np.ptp(days) > LONGEST_SPAN_DAYS:
+        raise input_error("The dates span more than 100 years. Check the first and the last.")
+    return days - days.min()
 
 
 def day_index(index: pd.Index) -> pd.Index:

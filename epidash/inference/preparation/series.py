@@ -1,4 +1,4 @@
-"""A case series without its opening backlog and its incomplete last days."""
+"""A case series without its opening backlog, with its incomplete last days cut off or nowcast."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,15 +7,21 @@ import numpy as np
 import pandas as pd
 
 from epidash.cases import CaseSeries
+from epidash.cases.completeness import count_incomplete_days
 from epidash.cases.disaggregation import disaggregate
 from epidash.cases.expected_counts import HISTORY_DAYS, count_scale
 from epidash.cases.series import one_day
 from epidash.errors import input_error
-from epidash.i18n import format_day, format_fixed
+from epidash.i18n import _, format_day, format_fixed
+from epidash.inference.nowcasting.estimate import Nowcast
 from epidash.inference.preparation.days import Day, as_daily, weekly_totals
+from epidash.inference.preparation.late_reports import nowcast_series
 from epidash.inference.preparation.repairs import RepairedCounts, repair
 
 _BACKLOG_SHARE = 0.15
+# Shares of a final count: from the first on it is complete, and below the second it tells nothing.
+_COMPLETE_SHARE = 0.95
+_TELLING_SHARE = 0.15
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -25,10 +31,13 @@ class PreparedSeries:
     Each form builds on the one before: `reports`, `daily`, `settled`, and then `disaggregated` or
     `repaired`. Only `reports` is there for counts that cover more than a week.
 
+    All of these hold the counts as reported. The trend, R and the forecast take them from
+    `nowcasted`, and add the uncertainty of the `nowcast`.
+
     Attributes:
         cases: The series as it was read, or what `followed` makes of one without new cases.
         incomplete_days: How many of the last days to leave out. None takes the reader's finding,
-            `CaseSeries.incomplete_days`.
+            `CaseSeries.incomplete_days`, and the nowcast's. A number rules out a nowcast.
         peers: All regions of the same file, from which the forecast learns: a row per week under
             its last day, and a column per region. Weeks after the series' last day are not used.
     """
@@ -46,10 +55,105 @@ class PreparedSeries:
     @cached_property
     def reports(self) -> pd.DataFrame:
         """The `start`, `end` and `value` of each count, and whether it is `complete`."""
-        cases, given = self.cases, self.incomplete_days
-        reports = cases.intervals().iloc[int(cases.opens_with_backlog) :]
-        age = (reports["end"].max() - reports["end"]) // one_day(reports.index)
-        return reports.assign(complete=age >= (cases.incomplete_days if given is None else given))
+        return self._intervals.assign(complete=self._ages >= self.late_days)
+
+    @cached_property
+    def late_days(self) -> int:
+        """The last days whose reports are incomplete, as given or as found."""
+        if self.incomplete_days is not None:
+            return self.incomplete_days
+        return max(self.cases.incomplete_days, self._days_below(_COMPLETE_SHARE))
+
+    @cached_property
+    def _intervals(self) -> pd.DataFrame:
+        return self.cases.intervals().iloc[int(self.cases.opens_with_backlog) :]
+
+    @cached_property
+    def _ages(self) -> np.ndarray:
+        """The days from the end of each report to that of the last."""
+        ends = self._intervals["end"]
+        return ((ends.max() - ends) // one_day(ends.index)).to_numpy()
+
+    def _days_below(self, share: float) -> int:
+        """The days after the last report of which the nowcast takes this share to be in."""
+        if self.nowcast is None:
+            return 0
+        shares = self.nowcast.shares.reindex(self._intervals.index, fill_value=1).to_numpy()
+        return int(self._ages[shares >= share].min(initial=self._ages[0] + self.cases.step_days))
+
+    @cached_property
+    def nowcast(self) -> Nowcast | None:
+        """The final counts by the series' dates, if it has a triangle or a stated delay."""
+        if self.incomplete_days is not None:
+            return None
+        return nowcast_series(self.cases, self._intervals)
+
+    @property
+    def nowcasted(self) -> "PreparedSeries":
+        """The series with the nowcast's mean as its recent counts; without a nowcast, itself.
+
+        Its incomplete days are those of which too little is in to tell anything, and those that
+        fall far short even so.
+        """
+        return self if self.nowcast is None else self._raised
+
+    @cached_property
+    def _raised(self) -> "PreparedSeries":
+        frame = self.cases.frame.copy()
+        frame.loc[self._draws.index, "new_cases"] = self._draws.mean(axis=1)
+        cases = replace(self.cases, frame=frame, triangle=None, complete_until=None)
+        raised = replace(self, cases=cases, incomplete_days=self._days_below(_TELLING_SHARE))
+        telling = raised.settled.to_numpy()
+        short = count_incomplete_days(raised.scale * telling)
+        return replace(raised, incomplete_days=raised.left_out + short) if short else raised
+
+    @cached_property
+    def _draws(self) -> pd.DataFrame:
+        """The nowcast's draws of the recent reports. A blank stays blank."""
+        assert self.nowcast is not None
+        return self.nowcast.recent[self.nowcast.recent.index.isin(self._intervals.index)]
+
+    @cached_property
+    def nowcast_deviations(self) -> np.ndarray:
+        """How each draw of the nowcast differs from the last days of `nowcasted.settled`.
+
+        It is days x draws, in the series' unit, and has no days without a nowcast.
+        """
+        if self.nowcast is None or self._draws.empty:
+            return np.zeros((0, 1))
+        draws = self._draws.to_numpy()
+        starts, ends = (self.positions(side)[-len(draws) :] for side in ("start", "end"))
+        deviations = np.zeros((len(self.daily) - starts[0], draws.shape[1]))
+        for start, stop, row in zip(starts - starts[0], ends + 1 - starts[0], draws, strict=True):
+            deviations[start:stop] = (row - row.mean()) / (stop - start)
+        return deviations[: max(len(self.nowcasted.settled) - starts[0], 0)]
+
+    @cached_property
+    def nowcast_errors(self) -> np.ndarray:
+        """The logarithm of each draw over the mean, for the last two weeks' totals: 2 x draws."""
+        series = self.nowcasted
+        deviations = np.pad(self.nowcast_deviations, [(14, 0), (0, 0)])[-14:]
+        days = np.pad(np.nan_to_num(series.settled.to_numpy()[-14:]).clip(0), (14, 0))[-14:]
+        # One more case keeps the ratio of tiny counts in bounds.
+        weeks = days.reshape(2, 7, 1).sum(axis=1) + 1 / series.scale
+        return np.log1p((deviations.reshape(2, 7, -1).sum(axis=1) / weeks).clip(-0.99))
+
+    @property
+    def nowcast_notes(self) -> list[str]:
+        """Says from when on the counts are nowcast, and what the nowcast made of the data."""
+        if self.nowcast is None:
+            return []
+        text = _(
+            "The counts from {date} on are still incomplete, so their nowcast is used, "
+            "with its uncertainty."
+        )
+        used = self.daily.index[len(self.settled) :][: min(self.nowcast_days, 1)]
+        return [*(text.format(date=format_day(day)) for day in used), *self.nowcast.notes]
+
+    @property
+    def nowcast_days(self) -> int:
+        """How many days the trend, R and the forecast gain by the nowcast."""
+        return max(self.left_out - self.nowcasted.left_out, 0)
 
     @cached_property
     def daily(self) -> pd.Series:

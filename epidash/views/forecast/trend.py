@@ -35,6 +35,14 @@ def trend(prepared: PreparedSeries, growth: Growth) -> tuple[Headline, str]:
     """The headline and the sentence. Where repairs matter, the reported weeks are given too."""
     if (quiet := days_without_cases(prepared)) >= _QUIET_DAYS:
         return _nothing_lately(prepared, quiet)
+    headline, sentence = _with_repairs(prepared.nowcasted, growth)
+    if prepared.nowcast_days:
+        headline = replace(headline, label=_("Is it growing? (nowcast)"))
+        sentence += " " + _("This includes the reports that are still expected.")
+    return headline, sentence
+
+
+def _with_repairs(prepared: PreparedSeries, growth: Growth) -> tuple[Headline, str]:
     headline, sentence = _change(prepared, growth)
     if not growth.rests_on_repairs:
         return headline, sentence

@@ -138,13 +138,13 @@ class ForecastView:
         is_preset = known and known.interval == self.interval
         basis = _(known.label) if known and is_preset else _("own interval")
         label = _("R, for {disease}").format(disease=basis)
-        if self._rt.empty or self._rt.index[-1] != self.prepared.settled.index[-1]:
+        if self._rt.empty or self._rt.index[-1] != self.prepared.nowcasted.settled.index[-1]:
             return [Headline("r", label, unknown, _("too few cases"))]
         last = self._rt.iloc[-1]
         # Few cases to have caused them make R as unsure as few cases do.
         if last["cases"] < FEWEST_CASES or last["cases"] / last["mean"] < _FEWEST_SOURCES:
             return [Headline("r", label, unknown, _("too few cases"))]
-        if self.prepared.has_backlog():
+        if self.prepared.nowcasted.has_backlog():
             return [Headline("r", label, unknown, _("distorted by a backlog"))]
         detail = _("95% range {lower} to {upper} or wider").format(
             lower=format_fixed(last["lower"], 2), upper=format_fixed(last["upper"], 2)

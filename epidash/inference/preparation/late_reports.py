@@ -1,0 +1,59 @@
+"""The nowcast of a case series, from its triangle or else from the delay that the user states."""
+
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from epidash.cases import CaseSeries
+from epidash.errors import InputError
+from epidash.i18n import _, format_number
+from epidash.inference.nowcasting.estimate import Nowcast, nowcast
+from epidash.inference.nowcasting.stated import delay_curves, sample_stated
+from epidash.inference.preparation.days import day_offsets
+
+
+def nowcast_series(cases: CaseSeries, reports: pd.DataFrame) -> Nowcast | None:
+    """Nowcasts the series' `reports`, which are its intervals. None means that it has no basis.
+
+    Late reports do not lower a level, and longer periods than weeks are not followed.
+    """
+    if cases.form == "level" or cases.step_days not in (1, 7) or reports.empty:
+        return None
+    if cases.triangle is not None:
+        # A triangle of a single version shows no delay.
+        with suppress(InputError):
+            return nowcast(cases.triangle)
+    return _from_stated(cases.usual_delay, cases.step_days, reports) if cases.usual_delay else None
+
+
+def _from_stated(usual_delay: float, step: int, reports: pd.DataFrame) -> Nowcast:
+    """A report that covers several steps is spread over them, and gets what is added to each."""
+    days = day_offsets(pd.Index(np.concatenate([reports["start"], reports["end"]])))
+    # Steps are counted so that the last one ends with the last report.
+    starts, ends = days.reshape(2, -1) + (-days[-1] - 1) % step
+    first, last = np.minimum(starts + step - 1, ends) // step, ends // step
+    counts, values = np.full(last[-1] + 1, np.nan), reports["value"].to_numpy()
+    for start, end, value in zip(first.tolist(), last.tolist(), values.tolist(), strict=True):
+        counts[start : end + 1] = value / (end + 1 - start)
+    curves = delay_curves(usual_delay, step)
+    added, delays = sample_stated(counts, curves, 7 // step, np.random.default_rng(0))
+
+    settled = counts.size - len(added)
+    is_recent = last >= settled
+    running = np.pad(added.cumsum(axis=0), [(1, 0), (0, 0)])
+    added = running[last[is_recent] + 1 - settled] - running[(first[is_recent] - settled).clip(0)]
+    note = _(
+        "The nowcast assumes that half of the cases are reported within about {days} days, as "
+        "stated, and that the file was made right after its last date. Dates of report would "
+        "make it surer."
+    ).format(days=format_number(usual_delay))
+    return Nowcast(
+        reported=reports["value"].rename(None),
+        shares=pd.Series(
+            np.append(delays, 1)[(last[-1] - last).clip(max=delays.size)], reports.index
+        ),
+        delays=pd.Series(delays).rename_axis("delay"),
+        notes=(note,),
+        recent=pd.DataFrame(values[is_recent, None] + added, reports.index[is_recent]),
+    )
