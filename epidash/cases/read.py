@@ -1,10 +1,11 @@
 """The one way in for every file: the page, the command line and Python all come through here."""
 
-from collections.abc import Callable, Iterator
+import os
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import pandas as pd
@@ -14,9 +15,11 @@ from epidash.cases.columns.measures import columns_to_load
 from epidash.cases.columns.roles import role_of
 from epidash.cases.dataset import Dataset
 from epidash.cases.files.source import refusing_damage
-from epidash.cases.files.tables import Sheets, find_sheets, open_table
+from epidash.cases.files.tables import Sheets, dated_copies, find_sheets, open_table
 from epidash.cases.findings import Findings, Log, stage
-from epidash.cases.rows.dated import dated_rows
+from epidash.cases.rows.copies import has_date_in_name, rows_of_copies
+from epidash.cases.rows.dated import Rows, dated_rows
+from epidash.cases.rows.versions import with_history
 from epidash.cases.selection import ALL, NONE, Decision, Question, Refusal, Selection
 from epidash.cases.series import CaseSeries
 from epidash.cases.values.dates import read_times
@@ -26,6 +29,7 @@ from epidash.errors import InputError, input_error
 from epidash.i18n import _
 from epidash.progress import Progress, no_progress
 
+Files = str | Path | Sequence[str | Path]
 _MOST_SHEETS_TRIED = 12
 
 
@@ -59,20 +63,22 @@ class Inspection:
         return self.outcome
 
 
-def read_cases(path: str | Path, **options: Any) -> CaseSeries:
+def read_cases(path: Files, **options: Any) -> CaseSeries:
     """Reads one region's series from a case file as its publisher wrote it.
 
     Every option is a keyword, and whatever is left out is detected.
 
     Args:
-        path: A CSV file or a workbook, which may be compressed.
+        path: A CSV file or a workbook, which may be compressed. A list of files is read as
+            copies of one export that were saved on different days.
         **options: Any of the following.
         region: A region's name or code, or "all" for the sum of the regions.
         column: The column of cases; "rows" counts one case per row, and "all" adds up the columns
             of several regions or age groups.
         where: The rows to keep, as a dict from a column to a label, a list of labels, or "all".
             Rows with different labels are added up.
-        sheet: A sheet's name or number from 1, or a file in a zip archive.
+        sheet: A sheet's name or number from 1, or a file in a zip archive. "all" reads them as
+            dated copies.
         kind: What the numbers are: "new", "cumulative", "active" (people currently ill),
             "7-day-incidence" (per 100,000 people) or "7-day-total".
         population: The number of people in the region.
@@ -82,6 +88,10 @@ def read_cases(path: str | Path, **options: Any) -> CaseSeries:
             "other".
         disease: The disease, as a key such as "influenza" or by any name.
         date_column: The column of dates.
+        report_column: The column with the date on which each row was reported or published, or
+            "none" to make no reporting triangle.
+        versions: Whether each publication holds the "full" table, only the "revisions", or the
+            "increments" to add to the earlier ones.
         date_format: "day-first", "month-first", "year-first", "iso-week", "mmwr-week", "month",
             "excel" or "day-number".
         date_marks: Whether a weekly date is the "start" or the "end" of its week.
@@ -102,14 +112,14 @@ def read_cases(path: str | Path, **options: Any) -> CaseSeries:
         InputError: The file cannot be used, or it can be read in more than one way. The message
             then names the option and its choices.
     """
-    return inspect_cases(Path(path), Selection.of(**options)).series()
+    return inspect_cases(path, Selection.of(**options)).series()
 
 
-def read_dataset(path: str | Path, **options: Any) -> Dataset:
+def read_dataset(path: Files, **options: Any) -> Dataset:
     """Parses a case file once, and keeps all its regions, age groups and diseases.
 
     Args:
-        path: A CSV file or a workbook, which may be compressed.
+        path: A CSV file or a workbook, which may be compressed, or a list of dated copies.
         **options: Those of `read_cases`, which hold for every region. With `region`, the dataset
             lists only that one. `population` is accepted only for a single region.
 
@@ -120,15 +130,40 @@ def read_dataset(path: str | Path, **options: Any) -> Dataset:
         InputError: The file or its dates cannot be used, or can be read in more than one way.
             A problem with a region's counts is raised only when they are asked for.
     """
-    selection, name = Selection.of(**options), Path(path).name
+    selection = Selection.of(**options)
     with refusing_damage():
-        sheets = find_sheets(Path(path), selection.encoding, no_progress)
+        sheets, selection, name = _opened(path, selection, no_progress)
         sheet = _likeliest_sheet(sheets, selection, partial(_attempt, sheets, selection, name))
-        columns = _parsed_at_once(classify_columns(open_table(sheets, selection, sheet)))
-    dataset = Dataset(dated_rows(columns), name)
+        dataset = _dataset(sheets, selection, name, sheet, for_all_regions=True)
     if selection.population and len(dataset.regions) > 1:
         raise input_error("One population cannot hold for several regions. Choose a region too.")
     return dataset
+
+
+def _opened(
+    files: Files, selection: Selection, progress: Progress
+) -> tuple[Sheets, Selection, str]:
+    """The tables in the files, the options that hold for them, and the name of a single file."""
+    paths = [Path(files)] if isinstance(files, str | os.PathLike) else [*map(Path, files)]
+    if len(set(paths)) == 1:
+        return find_sheets(paths[0], selection.encoding, progress), selection, paths[0].name
+    selection = selection.model_copy(update={"sheet": selection.sheet or ALL})
+    return find_sheets(paths, selection.encoding, progress), selection, ""
+
+
+def _dataset(
+    sheets: Sheets, selection: Selection, name: str, sheet: str | None, for_all_regions: bool
+) -> Dataset:
+    """Reads one sheet, or else all the dated copies, as far as their rows."""
+
+    def rows_of(sheet: str | None) -> Rows:
+        columns = classify_columns(open_table(sheets, selection, sheet))
+        return dated_rows(_parsed_at_once(columns) if for_all_regions else columns)
+
+    if copies := dated_copies(sheets, selection):
+        rows, latest = rows_of_copies({copy: rows_of(copy) for copy in copies})
+        return Dataset(rows, name or PurePosixPath(latest).name)
+    return Dataset(with_history(rows_of(sheet)), name or (selection.sheet or "").partition("/")[0])
 
 
 def _parsed_at_once(columns: Columns) -> Columns:
@@ -141,18 +176,17 @@ def _parsed_at_once(columns: Columns) -> Columns:
 
 
 def inspect_cases(
-    path: Path, selection: Selection, *, name: str | None = None, progress: Progress = no_progress
+    path: Files, selection: Selection, *, name: str | None = None, progress: Progress = no_progress
 ) -> Inspection:
     """Reads one series like `read_cases`, but returns a problem instead of raising it.
 
     Only the chosen region's counts are taken from the file, which saves most of the time and
     memory. `name` is the file's own name, where it is stored under another.
     """
-    name = name or path.name
     try:
         with refusing_damage():
-            sheets = find_sheets(path, selection.encoding, progress)
-            attempt = cache(partial(_attempt, sheets, selection, name))
+            sheets, selection, own_name = _opened(path, selection, progress)
+            attempt = cache(partial(_attempt, sheets, selection, name or own_name))
             return attempt(_likeliest_sheet(sheets, selection, attempt))
     except InputError as error:
         return Inspection(error, error.decisions if isinstance(error, Refusal) else ())
@@ -161,9 +195,7 @@ def inspect_cases(
 def _attempt(sheets: Sheets, selection: Selection, name: str, sheet: str | None) -> Inspection:
     """Runs one sheet through all the stages."""
     try:
-        columns = classify_columns(open_table(sheets, selection, sheet))
-        columns = _parsed_at_once(columns) if selection.region == ALL else columns
-        counted = Dataset(dated_rows(columns), name).counted()
+        counted = _dataset(sheets, selection, name, sheet, selection.region == ALL).counted()
     except Refusal as refusal:
         return Inspection(refusal, refusal.decisions)
     return Inspection(counted.series, counted.findings.decisions)
@@ -190,7 +222,10 @@ def _likeliest_sheet(
             # The sheet that got furthest has the most telling problem.
             return max(sheets, key=lambda sheet: len(attempts[sheet].decisions))
     with stage(Findings()) as log:
-        raise log.question("The file holds several tables. Which one do you want?", "sheet", likely)
+        choices = [*likely, *[ALL] * all(map(has_date_in_name, likely))]
+        raise log.question(
+            "The file holds several tables. Which one do you want?", "sheet", choices
+        )
 
 
 def _lacks_what_was_named(attempt: Inspection, selection: Selection) -> bool:

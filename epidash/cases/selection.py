@@ -72,6 +72,8 @@ class Selection(BaseModel):
     measure: Measure | None = None
     disease: Annotated[str, Field(max_length=80)] | None = None
     date_column: str | None = None
+    report_column: str | None = None
+    versions: Literal["full", "revisions", "increments"] | None = None
     date_format: DateFormat | None = None
     date_marks: Literal["start", "end"] | None = None
     year: Annotated[int, Field(ge=1000, le=2200)] | None = Field(default=None, title=N_("Year"))

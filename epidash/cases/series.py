@@ -13,7 +13,7 @@ from epidash.cases.completeness import count_incomplete_days
 from epidash.cases.diseases import disease_name
 from epidash.cases.expected_counts import count_scale
 from epidash.cases.notes import Note, Record, note
-from epidash.cases.triangle import LONGEST_DELAY, TriangleData, known_after
+from epidash.cases.triangle import LONGEST_DELAY, TriangleData, incomplete_rows, known_after
 from epidash.cases.units import INTENSIVE_CARE_NOUNS, NOUNS, Form, Measure, Unit, form_of
 from epidash.errors import input_error
 from epidash.i18n import N_, _, format_fixed
@@ -64,7 +64,7 @@ class CaseSeries:
         complete_until: In a series by onset, the last date whose cases have nearly all been
             reported. It is None where the file gives no reason to expect late reports.
         triangle: When the numbers in the first column of `frame` were reported, or None if the
-            file does not say. It has the last dates of `frame` as rows, and the columns 0, 1, 2,
+            file does not say. It has a row for each of the last dates, and the columns 0, 1, 2,
             ... with what each delay in days or weeks added; the last includes longer delays. NaN
             is not known: a number after it holds all that was reported until then.
         usual_delay: The days that a report usually takes, if the user has stated them.
@@ -216,11 +216,14 @@ class CaseSeries:
         if triangle is None:
             return replace(self, triangle=None)
         frame = self.frame.loc[: triangle.index[-1]].copy()
-        frame.loc[triangle.index, self.main] = triangle.sum(axis=1, min_count=1).round(9)
-        complete: Any = self.complete_until
-        if complete is not None:
-            cut = (self.frame.index[-1] - frame.index[-1]) // length
-            complete = complete - (cut if isinstance(complete, int) else dt.timedelta(days=cut))
+        known = triangle.sum(axis=1, min_count=1).round(9)
+        # A row that is blank throughout has no history, and keeps its count.
+        dates = self.triangle.dropna(how="all").index.intersection(known.index)
+        frame.loc[dates, self.main] = known[dates]
+        complete = self.complete_until
+        if complete is not None and not triangle.equals(self.triangle):
+            last = frame.index[-1] - max(incomplete_rows(triangle), 1) * self.step_days * length
+            complete = last.date() if self.dated else int(last)
         return replace(self, frame=frame, triangle=triangle, complete_until=complete)
 
     def require_counts(self) -> None:
@@ -406,9 +409,9 @@ class CaseData(Record):
             raise ValueError(_("The case data needs either dates or day numbers."))
         check_reports(times, self.counts.values())
         if self.triangle:
-            last = times[-len(self.triangle.rows) :]
-            is_even = self.step_days in LONGEST_DELAY and (np.diff(last) == self.step_days).all()
-            if not is_even or len(last) < len(self.triangle.rows):
+            step = self.step_days
+            is_even = step in LONGEST_DELAY and not (np.diff(times) % step).any()
+            if not is_even or times[-1] - times[0] < (len(self.triangle.rows) - 1) * step:
                 raise input_error(
                     "The dates of report do not fit the case data. Read the file again."
                 )
@@ -439,7 +442,8 @@ class CaseData(Record):
         counts = {name: self.counts[name] for name in QUANTITIES if name in self.counts}
         frame = pd.DataFrame(counts, index=index, dtype=float)
         fields = {name: getattr(self, name) for name in _SAVED_AS_THEY_ARE}
-        triangle = self.triangle.to_frame(index) if self.triangle else None
+        step = self.step_days * one_day(index)
+        triangle = self.triangle.to_frame(index[-1:], step) if self.triangle else None
         return CaseSeries(frame=frame, triangle=triangle, remarks=self.notes, **fields).as_counts()
 
 

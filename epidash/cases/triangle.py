@@ -6,7 +6,7 @@ delays. NaN at the end of a row is not yet known. NaN before a number means that
 that delay is at hand, so the number holds all that came until then. A row adds up to its count.
 """
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,8 @@ from epidash.errors import input_error
 LONGEST_DELAY = {1: 80, 7: 26}
 # A triangle travels in the browser's state with every request.
 MOST_ROWS, MOST_CELLS = 1100, 20_000
+# A date counts as complete once this share of its cases has been reported.
+_COMPLETE = 0.95
 
 _Cell = (
     Annotated[int, Field(strict=True, ge=-(10**15), le=10**15)]
@@ -45,6 +47,31 @@ def known_after(triangle: pd.DataFrame, steps: int) -> pd.DataFrame | None:
     return bounded(earlier.iloc[: reported[-1] + 1]) if reported.size else None
 
 
+def delay_until_complete(delays: np.ndarray, ages: np.ndarray, cases: np.ndarray) -> int:
+    """Returns the delay within which 95% of the cases are reported.
+
+    Each report has its delay, the time since its date, and its cases. Of recent dates, only the
+    short delays can be seen. So each delay is compared with the shorter ones among the dates that
+    are old enough to show it (the reverse-time hazard).
+    """
+    reported = 1.0
+    for delay in np.unique(delays)[::-1]:
+        seen = cases[(delays <= delay) & (ages >= delay)].sum()
+        reported *= 1 - cases[delays == delay].sum() / seen
+        if reported < _COMPLETE:
+            return int(delay)
+    return 0
+
+
+def incomplete_rows(triangle: pd.DataFrame) -> int:
+    """Returns how many of the last rows still lack over 5% of their cases."""
+    cells = triangle.to_numpy()
+    rows, delays = np.nonzero(cells > 0)
+    newest_age = max(_known(cells)[-1] - 1, 0)
+    ages = np.maximum(len(cells) - 1 - rows + newest_age, delays)
+    return max(delay_until_complete(delays, ages, cells[rows, delays]) - int(newest_age), 0)
+
+
 def _known(cells: np.ndarray) -> np.ndarray:
     """For each row, the number of cells up to its last known one."""
     return (~np.isnan(cells) * np.arange(1, cells.shape[1] + 1)).max(axis=1)
@@ -57,7 +84,7 @@ def _written(cells: np.ndarray) -> np.ndarray:
 
 
 class TriangleData(Record):
-    """A triangle as JSON. Its rows belong to the last dates of the series."""
+    """A triangle as JSON. Its last row belongs to the last date of the series."""
 
     rows: list[list[_Cell | None]] = Field(min_length=1, max_length=MOST_ROWS)
     """What each delay added, without the zeros that end a row."""
@@ -81,13 +108,14 @@ class TriangleData(Record):
         ]
         return cls(rows=rows, known=_known(cells).tolist())
 
-    def to_frame(self, dates: pd.Index) -> pd.DataFrame:
-        """Returns the triangle, with the last of `dates` as its index."""
+    def to_frame(self, last: pd.Index, step: Any) -> pd.DataFrame:
+        """Returns the triangle, whose dates are `step` apart and end with the one in `last`."""
         known = np.array(self.known)
         cells = np.where(np.arange(known.max()) < known[:, None], 0.0, np.nan)
         for place, row in enumerate(self.rows):
             cells[place, : len(row)] = np.array(row, dtype=float)
-        return pd.DataFrame(cells, dates[-len(cells) :])
+        dates = last.repeat(len(cells)) - np.arange(len(cells))[::-1] * step
+        return pd.DataFrame(cells, dates.astype(last.dtype).rename(last.name))
 
 
 def _compact(cell: float) -> int | float | None:

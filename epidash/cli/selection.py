@@ -20,13 +20,21 @@ _OPTIONS = {
     "region": ("NAME", "The region to read, or 'all' for their sum."),
     "column": ("NAME", "The column with the cases, or 'rows' to count one case per row."),
     "where": ("COLUMN=VALUE", "Keep only these rows; VALUE 'all' adds them up. Repeatable."),
-    "sheet": ("NAME", "The sheet of a workbook, or the file in a zip archive."),
+    "sheet": (
+        "NAME",
+        "The sheet of a workbook, the file in a zip archive, or 'all' for dated copies.",
+    ),
     "kind": ("KIND", "new, cumulative, active, 7-day-incidence or 7-day-total."),
     "population": ("N", "The number of people in the region."),
     "unit": ("UNIT", "count, a rate such as per-100000 or per-1000, percent, or other."),
     "measure": ("WHAT", "cases, admissions, consultations, beds, deaths or other."),
     "disease": ("NAME", "The disease, such as influenza. It titles results, and R needs it."),
     "date_column": ("NAME", "The column with the dates."),
+    "report_column": ("NAME", "The column with the dates of report or publication, or 'none'."),
+    "versions": (
+        "full|revisions|increments",
+        "Whether each publication holds the whole table, the revised counts, or the added cases.",
+    ),
     "date_format": (
         "FORMAT",
         "day-first, month-first, year-first, iso-week, mmwr-week, month, excel or day-number.",

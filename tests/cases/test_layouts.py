@@ -378,7 +378,7 @@ def test_two_places_of_one_name_are_not_added_up(read, asked):
 )
 def test_rows_that_may_overlap_or_differ_in_kind_are_asked_about(read, asked, column, one, other):
     text = f"date,region,{column},cases\n" + rows(f"{{d}},N,{one},{{n}}\n{{d}},N,{other},{{o}}")
-    assert asked(text).column == column
+    assert asked(text).column == (None if column == "as_of" else column)
     assert as_dict(read(text, where={column: other})) == expected(OTHER)
     assert as_dict(read(text, where={column: [one, other]})) == expected(BOTH)
 

@@ -232,7 +232,7 @@ def test_counts_by_onset_and_report_are_added_up_by_report(read):
 def test_reports_that_each_repeat_all_onsets_are_not_added_up(read, asked):
     text = "onset,report date,cases\n" + rows("{d},2020-04-01,{n}\n{d},2020-04-08,{b}")
     assert asked(text).choices == ("onset",)
-    assert asked(text, date_column="onset").column == "report date"
+    assert asked(text, date_column="onset").option == "versions"
     series = read(text, date_column="onset", where={"report date": "2020-04-08"})
     assert as_dict(series) == expected(BOTH)
 

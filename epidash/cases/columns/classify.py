@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from epidash.cases.columns.reshape import lengthened, stacked
+from epidash.cases.columns.reshape import DELAY, lengthened, stacked, without_delays_across
 from epidash.cases.columns.roles import PARTS, REGION_LEVELS, role_of
 from epidash.cases.columns.timeline import Timeline, choose_timeline, onset_and_report, timelines
 from epidash.cases.files.header import cell_type
@@ -31,7 +31,8 @@ class Columns:
     Attributes:
         table: The table, reshaped if its dates ran across the top.
         timeline: The column or columns that give the date.
-        onset: Those that say when people fell ill, if any do. They may be `timeline`.
+        onset: Those that say when people fell ill, or else were diagnosed or admitted, if any do.
+            They may be `timeline`.
         report: Likewise, those that say when the cases were reported.
         labels: The columns that tell rows apart, each with its role: one of `REGION_LEVELS` or
             `PARTS`, "subject" (a disease), "classification" (of a case), "topic", "level",
@@ -69,20 +70,25 @@ def classify_columns(table: Table) -> Columns:
     with stage(table.findings) as log:
         if not (table.sample != "").any(axis=None):
             raise input_error("The table has no rows below its header. Add dates and counts.")
-        table = lengthened(stacked(table), has_dates=True)
+        table = without_delays_across(stacked(table), [log.selection.column, log.selection.region])
+        table = lengthened(table, has_dates=True)
         found = timelines(table.sample)
         if not found or found[0].rank < _SURE_OF_DATES:
             table = lengthened(table, has_dates=False)
             found = timelines(table.sample)
         log.first_rows = table.first_rows
         timeline = choose_timeline(table.sample, found, log)
+        onset, report = onset_and_report(table.sample, timeline, found, log)
         roles = _roles(table.sample, timeline, found, log.selection)
+        if report and log.selection.report_column:
+            roles |= {name: "time" for name in report.columns if name not in timeline.columns}
+        if table.had_delays_across:
+            roles[DELAY] = "time"
     measures, identifiers, clocks = (
         [name for name in roles if roles[name] == role] for role in _NO_LABELS
     )
     labels = {name: role for name, role in roles.items() if role not in _NO_LABELS}
     clock = clocks[-1] if clocks else None
-    onset, report = onset_and_report(timeline, found)
     return Columns(
         table, timeline, onset, report, labels, measures, identifiers, clock, log.findings
     )

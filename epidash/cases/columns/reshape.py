@@ -1,7 +1,7 @@
 """Turns tables with time across the top into tables with a row for each date."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,16 +9,19 @@ import pandas as pd
 
 from epidash.cases.columns.roles import role_of
 from epidash.cases.files.table import SAMPLE_ROWS, Table, categorised
+from epidash.cases.selection import ALL
 from epidash.cases.values.date_formats import month_number, week_number
 from epidash.cases.values.dates import date_family, is_date
-from epidash.cases.values.text import as_categories, distinct, words
+from epidash.cases.values.text import as_categories, distinct, matching, words
 from epidash.cases.values.vocabulary import says, without
 
 _EMBEDDED_DATE = re.compile(r"(.*?)[ _]*(\d{1,4}[-./_]\d\d?[-./_]\d{1,4}|(?:19|20)\d{6})[ _]*(.*)")
 _PLACE = re.compile(r" #\d+$")
 _YEAR = re.compile(r"(?:19|20)\d\d")
 _SEASON = re.compile(r"(?:19|20)\d\d ?[/–-] ?(?:\d\d){1,2}")
-
+_DELAY = re.compile(r"(?i)(?:d|w|delay|lag|verzug)[ _]?(\d{1,3})")
+# The column that numbers the delays of a ready triangle.
+DELAY = "delay of report"
 
 # For each column across the top: its time, and what else its name says.
 _Across = dict[str, tuple[str, str]]
@@ -38,6 +41,24 @@ def stacked(table: Table) -> Table:
         for place, block in enumerate(blocks)
     ]
     return table.reshaped(categorised(pd.concat(pieces)))
+
+
+def without_delays_across(table: Table, named: Iterable[str | None]) -> Table:
+    """Gives a triangle with the columns d0, d1, d2, ... a row for each date and delay.
+
+    It stays as it is if one of the columns that the user has `named` is among these.
+    """
+    delays = {name: int(match[1]) for name in table.names if (match := _DELAY.fullmatch(name))}
+    if len(delays) < 3 or list(delays.values()) != list(range(len(delays))):
+        return table
+    is_named = any(name == ALL or matching(name or "", delays) for name in named)
+    if is_named or not any(says(name, "date", "week") for name in set(table.names) - set(delays)):
+        return table
+    delays |= {name: len(delays) for name in table.names if words(name) == "later"}
+    long = _melted(table, DELAY, {name: (str(delay), "") for name, delay in delays.items()})
+    cells = long.load(long.names, None).set_axis([*long.names[:-1], "new cases"], axis=1)
+    # A blank is not yet known.
+    return replace(table.reshaped(cells[cells["new cases"] != ""]), had_delays_across=True)
 
 
 def lengthened(table: Table, has_dates: bool) -> Table:

@@ -2,21 +2,24 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from epidash.cases.columns.roles import role_of
-from epidash.cases.findings import Log
+from epidash.cases.files.table import Table
+from epidash.cases.findings import Findings, Log
 from epidash.cases.notes import listing
+from epidash.cases.selection import NONE, Selection
 from epidash.cases.series import LONGEST_SPAN_DAYS
-from epidash.cases.values.date_formats import month_number, week_number
+from epidash.cases.values.date_formats import ORDERS, month_number, week_number
 from epidash.cases.values.dates import Times, date_family, is_date, read_times
 from epidash.cases.values.numbers import is_number
 from epidash.cases.values.text import as_categories, distinct, is_missing, matching, words
 from epidash.cases.values.vocabulary import says, says_only
-from epidash.errors import input_error
+from epidash.errors import InputError, input_error
 
 
 @dataclass(frozen=True)
@@ -95,10 +98,33 @@ def choose_timeline(sample: pd.DataFrame, found: list[Timeline], log: Log) -> Ti
 
 
 def onset_and_report(
-    chosen: Timeline, found: list[Timeline]
+    sample: pd.DataFrame, chosen: Timeline, found: list[Timeline], log: Log
 ) -> tuple[Timeline | None, Timeline | None]:
-    """Returns the timelines of the onset and of the report, each None if the table has none."""
-    dated = [chosen, *(other for other in found if other.rank > 3)]
+    """Returns the timelines of the onset and of the report, each None if the table has none.
+
+    Any date that comes before a report, such as that of the admission, stands for the onset.
+    """
+    wanted = log.selection.report_column
+    others = [other for other in found if other.name != chosen.name]
+    if wanted not in (None, NONE):
+        known = {name: Timeline((name,), 0) for name in sample.columns if name != chosen.name}
+        known |= {other.name: other for other in others}
+        if matches := matching(str(wanted), known):
+            return chosen, known[matches[0]]
+        raise log.question(
+            "There is no further column “{column}”. Which one holds the dates of report?",
+            "report_column",
+            [*(other.name for other in others), NONE],
+            column=wanted,
+        )
+    # The first rows of a table that is sorted by report may all have the same one.
+    reports = [t for t in others if says(t.name, "report") and not says(t.name, "other_date")]
+    reports = [t for t in reports if t.rank > 3 or sample[t.columns[-1]].nunique() == 1]
+    if reports and not says(chosen.name, "report", "version"):
+        # “Onset date” goes with “onset report date”.
+        own = set(words(chosen.name).split())
+        return chosen, max(reports, key=lambda other: len(own & set(words(other.name).split())))
+    dated = [chosen, *(other for other in others if other.rank > 3)]
     onset = next((timeline for timeline in dated if timeline.is_onset), None)
     later = [
         timeline
@@ -106,7 +132,21 @@ def onset_and_report(
         if not (timeline.is_onset or says(timeline.name, "other_date", "version"))
         and (timeline is chosen or says(timeline.name, "event_date", "report"))
     ]
+    if onset is None and says(chosen.name, "report"):
+        events = (t for t in dated if says(t.name, "event_date", "hospital", "admissions"))
+        onset = next((t for t in events if not says(t.name, "report", "other_date")), None)
     return onset, max(later, key=lambda timeline: says(timeline.name, "report"), default=None)
+
+
+def read_further_dates(timeline: Timeline, table: Table, rows: pd.Index, log: Log) -> Times | None:
+    """Parses a second column of dates in these rows, or returns None if it cannot be read."""
+    cells = timeline.cells(table.load(timeline.columns, rows))
+    # These rows may be too few to show the order of day and month that the file has.
+    made = log.decisions.get(("date_format", None))
+    for order in dict.fromkeys([None, made.value if made and made.value in ORDERS else None]):
+        with suppress(InputError):
+            return read_times(cells, Log(Findings(Selection.of(date_format=order))))
+    return None
 
 
 def read_timeline(cells: pd.Series, log: Log) -> Times:

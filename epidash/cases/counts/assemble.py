@@ -9,10 +9,11 @@ import pandas as pd
 from epidash.cases.columns.measures import case_candidates, names_a_region, region_in_name
 from epidash.cases.columns.roles import role_of
 from epidash.cases.counts import checks
-from epidash.cases.counts.delays import last_complete_onset
+from epidash.cases.counts.delays import last_complete_onset, note_other_dates
 from epidash.cases.counts.description import described
 from epidash.cases.counts.extras import extras
 from epidash.cases.counts.kinds import KINDS, case_kind, gives_states, increases, looks_cumulative
+from epidash.cases.counts.late_reports import reporting_triangle
 from epidash.cases.counts.measures import (
     against_rates,
     choose_cases,
@@ -77,6 +78,7 @@ class _Assembly:
         self.numbers, self.is_line_list = Numbers(found, log), found.whole.is_line_list
         self._show_first(found.labels)
         self.candidates, self.gives_states = [ROWS], False
+        self.added: list[str] = []
         if not self.is_line_list:
             named = case_candidates(self.measures, log, found.name)
             self.candidates = without_flags(named, found.cells)
@@ -131,7 +133,7 @@ class _Assembly:
         is_region = column in self.measures and names_a_region(column, self.measures)
         counts = self.numbers[self.candidates[0] if column == ALL else column]
         counts = at_rows(counts, self.parts.rows.index)
-        is_by_onset = timeline.is_onset and kind != "active"
+        note_other_dates(found, log)
         series = CaseSeries(
             name=found.name or (column if is_region else name_of_file(file_name)),
             frame=frame[[name for name in QUANTITIES if name in frame]].dropna(axis=1, how="all"),
@@ -140,7 +142,7 @@ class _Assembly:
             step_days=step,
             date_marks=marks,
             complete_until=last_complete_onset(found, counts, frame.index, log)
-            if is_by_onset
+            if kind != "active"
             else None,
             since_previous=tuple(
                 name
@@ -148,6 +150,9 @@ class _Assembly:
                 if name not in STOCKS and (is_total or (covers_gaps and kind == "new"))
             ),
         )
+        added, lists_cases = self.added or [column], are_records or zeros is not None
+        triangle = reporting_triangle(series, found, self.parts.rows, added, kind, lists_cases, log)
+        series = replace(series, triangle=triangle)
         series = described(series, found, self.parts.rows, column, kind, log)
         checks.check_series(series, kind, log)
         series = replace(series, remarks=log.findings.notes)
@@ -261,7 +266,7 @@ class _Assembly:
             for name in table.columns
             if looks_cumulative(table[name]) is False and table[name].nunique() > 3
         ]
-        table, everything = table[added], table
+        table, everything, self.added = table[added], table, added
         largest = str(table.sum().idxmax())
         self._check_usable(largest, table[largest])
         is_open = looks_cumulative(table[largest]) is None and len(wavering) > len(added) / 2

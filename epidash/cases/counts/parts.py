@@ -15,6 +15,7 @@ from epidash.cases.files.table import at_rows
 from epidash.cases.findings import Log
 from epidash.cases.notes import listing
 from epidash.cases.rows.extract import RegionRows
+from epidash.cases.rows.history import VERSIONS
 from epidash.cases.rows.labels import (
     WHEN,
     by_date_and_label,
@@ -78,7 +79,10 @@ class Parts:
         is_named = role_of(str(counts.name)).quantity == "cases"
         self._is_sure = is_named or bool(log.selection.column) or len(found.cells.columns) < 2
         events = (found.columns.onset, found.columns.report)
-        self._events = [name for t in events if t and all(events) for name in t.columns]
+        has_onset = all(events) and any(t and t.is_onset for t in events)
+        self._events = [name for t in events if t and has_onset for name in t.columns]
+        self._open_versions, history = found.whole.open_versions, found.whole.history
+        self._reports = history.column.split(" + ") if history else []
         self._roles = roles = found.columns.labels | {
             name: "unknown" for name in self._filtered if name not in found.columns.labels
         }
@@ -102,7 +106,8 @@ class Parts:
                 self._resolve(cells, name, role)
         if len(self.rows) < len(rows):
             self._find_larger_totals(roles)
-        if added := [name for name in self.keys if splits(self.rows[[WHEN]], self.rows[name])]:
+        keys = [name for name in self.keys if name not in self._reports]
+        if added := [name for name in keys if splits(self.rows[[WHEN]], self.rows[name])]:
             log.note("The rows of each date were added up over {columns}.", columns=listing(added))
 
     def _are_sparse(self, varying: list[str]) -> bool:
@@ -124,6 +129,14 @@ class Parts:
                 offer_rows(ALL, self.rows[name], role, self._log)
 
     def _question(self, name: str) -> Question:
+        if name == self._open_versions:
+            return self._log.question(
+                "The rows of one date differ in “{column}”. Does each publication give the full "
+                "table, only the revised counts, or only the cases to add (increments)?",
+                "versions",
+                VERSIONS,
+                column=name,
+            )
         role = self._roles[name]
         prompt = _PROMPTS.get(role, _PROMPTS["unknown"])
         others = non_cases(distinct(self.rows[name]))
@@ -137,6 +150,9 @@ class Parts:
     def _resolve(self, cells: pd.Series, name: str, role: str) -> None:
         """Keeps the total among a column's labels, or one of their copies, or makes it a key."""
         log, labels, is_place = self._log, distinct(cells), role in REGION_LEVELS
+        if name in self._reports:
+            self.keys.append(name)
+            return
         if name not in self._filtered and len(labels) <= _MOST_OFFERED and not is_place:
             offer_rows(ALL, cells, role, log)
         adds_up = is_place or role in PARTS or name in self._filtered

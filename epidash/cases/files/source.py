@@ -5,9 +5,9 @@ import gzip
 import lzma
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -91,6 +91,21 @@ def sources(path: Path) -> list[Source]:
         _measured(member.filename, partial(_open_member, path, member.filename))
         for member in members
     ]
+
+
+def sources_of_files(paths: Sequence[Path]) -> list[Source]:
+    """Returns the content of several files, each under its name, like the members of an archive."""
+    paths = list(dict.fromkeys(paths))
+    if not 0 < len(paths) <= _MOST_MEMBERS:
+        raise input_error("Choose between 1 and {most} files.", most=_MOST_MEMBERS)
+    # Copies may have one name, and lie in a folder for each day.
+    are_distinct = len({path.name for path in paths}) == len(paths)
+    found = []
+    for path in paths:
+        name, members = path.name if are_distinct else path.as_posix(), sources(path)
+        found += [replace(m, name=f"{name}/{m.name}" if members[1:] else name) for m in members]
+    check_size(sum(source.size for source in found))
+    return found
 
 
 def _may_hold_a_table(member: zipfile.ZipInfo) -> bool:

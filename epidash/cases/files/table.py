@@ -28,6 +28,7 @@ class Table:
         decimal_sign: The sign that the file's separator suggests, "point" or "comma".
         encoding: The encoding of a text file.
         had_dates_across: Whether the table was reshaped from one with a column for each date.
+        had_delays_across: Likewise, for each delay of report.
         load_whole: Returns the given columns for all rows. Those of its second argument are
             integers if they hold nothing else, which is far cheaper than their text.
         kept: The columns that are held in memory, as `load_whole` gives them.
@@ -40,6 +41,7 @@ class Table:
     decimal_sign: str | None = None
     encoding: str | None = None
     had_dates_across: bool = False
+    had_delays_across: bool = False
     load_whole: Callable[[Sequence[str], Sequence[str]], pd.DataFrame] | None = None
     kept: pd.DataFrame | None = None
     findings: Findings = field(default_factory=Findings)

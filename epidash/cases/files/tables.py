@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,23 +10,24 @@ from pathlib import Path
 from epidash.cases.files.delimited import delimited_table
 from epidash.cases.files.encoding import ENCODINGS
 from epidash.cases.files.header import find_header
-from epidash.cases.files.source import Source, sources
+from epidash.cases.files.source import Source, sources, sources_of_files
 from epidash.cases.files.table import SAMPLE_ROWS, Table, body_cells, loader_of
 from epidash.cases.files.workbook import is_workbook, visible_sheets
 from epidash.cases.findings import Findings, Log, stage
 from epidash.cases.notes import listing
-from epidash.cases.selection import Selection
+from epidash.cases.selection import ALL, Selection
 from epidash.cases.values.text import distinct, matching
 from epidash.errors import input_error
 from epidash.progress import Progress, no_progress
 
 Sheets = dict[str, Callable[[], Table]]
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
-def find_sheets(path: Path, encoding: str | None, progress: Progress) -> Sheets:
+def find_sheets(path: Path | Sequence[Path], encoding: str | None, progress: Progress) -> Sheets:
     """Returns a function that opens each table, by name. The one table of a CSV file is ""."""
     found: Sheets = {}
-    members = sources(path)
+    members = sources(path) if isinstance(path, Path) else sources_of_files(path)
     for source in members:
         if not is_workbook(source):
             found[source.name] = partial(delimited_table, source, encoding, progress)
@@ -35,6 +36,25 @@ def find_sheets(path: Path, encoding: str | None, progress: Progress) -> Sheets:
             key = name if len(members) == 1 else f"{source.name}/{name}"
             found[key] = partial(_sheet_table, rows, progress)
     return found
+
+
+def dated_copies(sheets: Sheets, selection: Selection) -> list[str]:
+    """Returns the tables that the user wants read as copies of one export, if there are several.
+
+    They are all the tables, or the sheets of one name in several workbooks.
+    """
+    wanted = selection.sheet
+    if wanted is None or matching(wanted, sheets):
+        return []
+    own = {name: name.rpartition("/")[2] for name in sheets if "/" in name}
+    copies = [name for name in sheets if wanted == ALL or matching(wanted, [own.get(name, "")])]
+    books = [name.rpartition("/")[0] for name in copies]
+    workbooks = [book for book in books if book.lower().endswith(_WORKBOOKS)]
+    if 1 < len(set(workbooks)) < len(workbooks):
+        with stage(Findings(selection)) as log:
+            choices = list(dict.fromkeys(own.values()))
+            raise log.question("Each workbook has several sheets. Which one?", "sheet", choices)
+    return copies if len(copies) > 1 else []
 
 
 def open_table(sheets: Sheets, selection: Selection, sheet: str | None = None) -> Table:
@@ -56,7 +76,7 @@ def _named_sheet(sheets: Sheets, log: Log) -> str:
     wanted, names = log.selection.sheet, list(sheets)
     if not names:
         raise input_error("The workbook has no visible sheet. Unhide the one with the cases.")
-    if wanted is None or names == [""]:
+    if wanted is None or names == [""] or (wanted == ALL and len(names) == 1):
         return names[0]
     if matches := matching(wanted, names):
         return matches[0]

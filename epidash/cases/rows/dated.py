@@ -14,6 +14,7 @@ from epidash.cases.columns.roles import PARTS, role_of
 from epidash.cases.columns.timeline import read_timeline
 from epidash.cases.findings import Findings, Log, stage
 from epidash.cases.notes import listing
+from epidash.cases.rows.history import History
 from epidash.cases.rows.labels import (
     WHEN,
     choices_of,
@@ -51,6 +52,8 @@ class Rows:
         summed: Those of `filtered` of which the user asked for the sum of all labels.
         spellings: For each column, the labels that were replaced by another spelling, and that.
         surveys: What `survey` found out about whole columns of counts, so that it does so once.
+        history: When the rows became known, if the file says. `labels` has only those that hold.
+        open_versions: A column of publication dates whose rows may replace or add to each other.
     """
 
     columns: Columns
@@ -65,6 +68,8 @@ class Rows:
     summed: frozenset[str] = frozenset()
     spellings: dict[str, dict[str, str]] = field(default_factory=dict)
     surveys: dict[tuple[str, ...], Any] = field(default_factory=dict)
+    history: History | None = None
+    open_versions: str | None = None
 
     @cached_property
     def texts(self) -> dict[str, list[str]]:

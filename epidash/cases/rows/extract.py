@@ -1,6 +1,6 @@
 """Takes one region's rows, with their cells of counts, out of the rows of all regions."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,8 @@ class RegionRows:
         cells: The columns that may hold counts, for dated and undated rows, as in `Table.counts`.
         is_timed: Whether some day has reports from different times, of which the latest is last.
         findings: What was decided and noticed up to here.
+        indicators: For each column that was made from rows such as “deaths”, the column of that
+            label, the label, and the column of its values.
     """
 
     whole: Rows
@@ -40,6 +42,7 @@ class RegionRows:
     cells: pd.DataFrame
     is_timed: bool
     findings: Findings
+    indicators: dict[str, tuple[str, str, str]] = field(default_factory=dict)
 
 
 def region_rows(
@@ -118,10 +121,11 @@ def _with_indicators_as_columns(found: RegionRows) -> RegionRows:
     group = rows.assign(**{name: turn}).groupby([*keys, name], observed=True, sort=False).ngroup()
     firsts = rows.index[~group.duplicated()]
     texts = as_text(found.cells[values[0]].loc[rows.index])
-    wide = {}
+    wide, origins = {}, {}
     for label in distinct(rows[name]):
         # “Cumulative count” says how every one of its indicators is counted.
         title = f"{label} ({values[0]})" if roles[values[0]].kind else label or name
+        origins[title] = (name, label, values[0])
         own = (rows[name] == label).to_numpy()
         cells = np.full(len(firsts), "", dtype=object)
         cells[group[own]] = texts[own]
@@ -137,4 +141,5 @@ def _with_indicators_as_columns(found: RegionRows) -> RegionRows:
         undated=found.undated.iloc[:0],
         cells=pd.DataFrame(wide),
         findings=replace(found.findings, selection=selection),
+        indicators=origins,
     )

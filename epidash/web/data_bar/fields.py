@@ -26,6 +26,8 @@ _LABELS = {
     "measure": N_("What is counted"),
     "where": N_("Rows by “{column}”"),
     "date_column": N_("Column of dates"),
+    "report_column": N_("Column of report dates"),
+    "versions": N_("Each publication holds"),
     "date_format": N_("Date format"),
     "year": N_("Year of the first date"),
     "date_marks": N_("A date stands for"),
@@ -53,6 +55,13 @@ _CHOICES = {
     },
     "column": {ROWS: N_("None: each row is one case"), ALL: N_("All columns, added up")},
     "extra": {NONE: N_("None")},
+    "sheet": {ALL: N_("All, as dated copies")},
+    "report_column": {NONE: N_("None")},
+    "versions": {
+        "full": N_("The full table"),
+        "revisions": N_("Only the revised counts"),
+        "increments": N_("Only the cases to add"),
+    },
     "kind": {
         "new": N_("New cases"),
         "cumulative": N_("Running total"),
