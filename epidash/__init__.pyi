@@ -43,6 +43,8 @@ from epidash.simulation.measurements import Measurements as Measurements
 from epidash.simulation.run import Run as Run
 from epidash.simulation.schedule import Intervention as Intervention
 from epidash.simulation.schedule import Seasonality as Seasonality
+from epidash.surveillance.detection import alarms as alarms
+from epidash.surveillance.mem import season_thresholds as season_thresholds
 
 __version__: str
 from epidash.simulation.strata.districts import Districts as Districts

@@ -8,10 +8,9 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from epidash.cases.series import LONGEST_SPAN_DAYS, days_from, one_day
+from epidash.cases.series import days_from, one_day
 from epidash.cases.units import Unit, form_of
 from epidash.errors import InputError, input_error
-from epidash.i18n import format_day
 from epidash.inference.forecasting.ensemble import (
     MOST_DAYS_AHEAD,
     Forecast,
@@ -19,7 +18,7 @@ from epidash.inference.forecasting.ensemble import (
     forecast,
 )
 from epidash.inference.forecasting.ranges import by_week
-from epidash.inference.preparation.days import day_index
+from epidash.inference.preparation.days import regular_table
 
 
 def forecast_regions(
@@ -52,7 +51,7 @@ def forecast_regions(
     """
     if unit not in get_args(Unit):
         raise input_error("Give the unit as one of: {choices}.", choices=", ".join(get_args(Unit)))
-    table, step = _regular(table)
+    table, step = regular_table(table)
     if not isinstance(periods, int | np.integer) or not 1 <= periods * step <= MOST_DAYS_AHEAD:
         raise input_error(
             "Forecast a whole number of periods from 1 to {most}.", most=MOST_DAYS_AHEAD // step
@@ -68,29 +67,3 @@ def forecast_regions(
             samples = by_week(result.samples, form) if step == 7 else result.samples
             results[region] = replace(result, samples=samples)
     return results
-
-
-def _regular(table: pd.DataFrame) -> tuple[pd.DataFrame, int]:
-    """Checks a table. Returns it as floats with a row for every step, and the days of a step."""
-    if not isinstance(table, pd.DataFrame) or table.empty:
-        raise input_error(
-            "Give a pandas DataFrame with a row per day or week, and a column per region."
-        )
-    if table.columns.has_duplicates:
-        name = table.columns[table.columns.duplicated()][0]
-        raise input_error("“{name}” names several columns. Rename them or add them up.", name=name)
-    try:
-        values = table.to_numpy(dtype=float, na_value=np.nan)
-    except (TypeError, ValueError) as error:
-        raise input_error("The counts must be numbers. Leave unknown ones blank.") from error
-    table = pd.DataFrame(values, day_index(table.index), table.columns).sort_index()
-    if table.index.has_duplicates:
-        repeated = format_day(table.index[table.index.duplicated()][0])
-        raise input_error("{date} has several counts. Add them up first.", date=repeated)
-    offsets = np.asarray((table.index - table.index[0]) // one_day(table.index))
-    if offsets[-1] > LONGEST_SPAN_DAYS:
-        raise input_error("The dates span more than 100 years. Check the first and the last.")
-    step = 7 if len(table) > 1 and not (offsets % 7).any() else 1
-    if len(table) > 2 and np.diff(offsets).min() > step:
-        raise input_error("The rows must be a day or a week apart. Check the table's index.")
-    return table.reindex(days_from(table.index[0], offsets[-1] + 1)[::step]), step

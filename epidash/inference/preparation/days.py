@@ -42,6 +42,32 @@ def as_daily(counts: pd.Series, form: Form = "count") -> pd.Series:
     return daily.reindex(days_from(daily.index[0], offsets[-1] + 1))
 
 
+def regular_table(table: pd.DataFrame) -> tuple[pd.DataFrame, int]:
+    """Checks a table. Returns it as floats with a row for every step, and the days of a step."""
+    if not isinstance(table, pd.DataFrame) or table.empty:
+        raise input_error(
+            "Give a pandas DataFrame with a row per day or week, and a column per region."
+        )
+    if table.columns.has_duplicates:
+        name = table.columns[table.columns.duplicated()][0]
+        raise input_error("“{name}” names several columns. Rename them or add them up.", name=name)
+    try:
+        values = table.to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError) as error:
+        raise input_error("The counts must be numbers. Leave unknown ones blank.") from error
+    table = pd.DataFrame(values, day_index(table.index), table.columns).sort_index()
+    if table.index.has_duplicates:
+        repeated = format_day(table.index[table.index.duplicated()][0])
+        raise input_error("{date} has several counts. Add them up first.", date=repeated)
+    offsets = day_offsets(table.index)
+    if offsets[-1] > LONGEST_SPAN_DAYS:
+        raise input_error("The dates span more than 100 years. Check the first and the last.")
+    step = 7 if len(table) > 1 and not (offsets % 7).any() else 1
+    if len(table) > 2 and np.diff(offsets).min() > step:
+        raise input_error("The rows must be a day or a week apart. Check the table's index.")
+    return table.reindex(days_from(table.index[0], offsets[-1] + 1)[::step]), step
+
+
 def weekly_totals(daily: pd.Series) -> pd.Series:
     """The total of the 7 days up to each day; NaN if one is unknown or the total is negative."""
     # Rounding removes the residue that a running sum leaves after large or fractional counts.

@@ -1,0 +1,1 @@
+"""Alarms, seasons and an overview for the regions of a file."""
