@@ -83,6 +83,7 @@ class Detection:
     too_few: np.ndarray  # whether there are too few cases for an alarm
     alarm: np.ndarray
     case: np.ndarray  # the value that stands for one case
+    least: np.ndarray  # what a week must exceed so as not to have too few cases
 
     @property
     def method(self) -> np.ndarray:
@@ -177,6 +178,7 @@ def detect(
     lags = rows - np.arange(1, CASE_WEEKS)[:, None]
     before = sum(np.where(lag[:, None] >= 0, np.fmax(counts[lag.clip(0)], 0), 0) for lag in lags)
     lacking = FEWEST_CASES - before / case
+    least = np.ceil(lacking) - 1
 
     learned = np.where(settings.leaves_out(table.index.to_numpy())[:, None], np.nan, history)
     back = settings.past_years(table.index[rows])
@@ -187,13 +189,15 @@ def detect(
         part = np.s_[:, start : start + size]
         found = ears_c2(history[part], rows, c2_alpha, case[part], settings.min_sd)
         if not is_c2:
-            least = np.ceil(lacking[part]) - 1
-            seasonal = farrington(learned[part], rows, back, settings.alpha, case[part], least)
+            seasonal = farrington(
+                learned[part], rows, back, settings.alpha, case[part], least[part]
+            )
             found = seasonal.otherwise(found)
         limits.put(part, found)
         progress(min((start + size) / table.shape[1], 1))
     too_few = (limits.years > 0) & (np.fmax(counts[rows], 0) / case < lacking - 1e-9)
-    return Detection(limits, too_few, (counts[rows] > limits.threshold) & ~too_few, case)
+    alarm = (counts[rows] > limits.threshold) & ~too_few
+    return Detection(limits, too_few, alarm, case, least * case * (limits.years > 0))
 
 
 def _one_case(history: np.ndarray) -> np.ndarray:

@@ -1,0 +1,148 @@
+"""The alarms of prepared series, in which an incomplete week never gives an all-clear."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from epidash.cases.units import Unit
+from epidash.errors import input_error
+from epidash.inference.preparation.days import Day
+from epidash.inference.preparation.series import PreparedSeries
+from epidash.surveillance.detection import AlarmSettings, Method, detect
+from epidash.surveillance.weeks import PANDEMIC, Weeks
+
+Status = Literal["alarm", "incomplete", "clear", "untested"]
+USUAL_SETTINGS = AlarmSettings(left_out=PANDEMIC)
+
+
+@dataclass(frozen=True)
+class WeekCheck:
+    """One week's count against its expected value and its threshold, in the series' unit."""
+
+    date: Day  # the week's last day
+    count: float  # as reported; NaN without a report
+    complete: bool
+    expected: float  # NaN, like the threshold, where the past is too short
+    threshold: float
+    method: Method | None
+    years: int  # the past years that Farrington's method compared with, else 0
+    too_few: bool  # whether there are too few cases for an alarm, even above the threshold
+    alarm: bool
+    false_alarm_chance: float  # of an alarm in this week if nothing unusual happens
+    one_case: float  # the value that stands for one case, which is 1 for counts
+    chance_by_nowcast: float | None = None  # that an incomplete week ends above the threshold
+
+    @property
+    def status(self) -> Status:
+        if self.alarm:
+            return "alarm"
+        if self.method is None or math.isnan(self.count):
+            return "untested"
+        return "clear" if self.complete else "incomplete"
+
+    @property
+    def is_likely(self) -> bool:
+        """Whether there is no alarm yet, but the nowcast expects one."""
+        return not self.alarm and (self.chance_by_nowcast or 0) > 0.5
+
+    @property
+    def excess(self) -> float:
+        """The count less the expected one."""
+        return self.count - self.expected
+
+    @property
+    def score(self) -> float:
+        """The excess in multiples of what the threshold allows. It ranks regions of any size."""
+        return self.excess / max(self.threshold - self.expected, self.one_case)
+
+
+@dataclass(frozen=True)
+class SeriesAlarms:
+    """A series' last weeks, oldest first."""
+
+    checks: tuple[WeekCheck, ...]
+    late: int  # how many of them are still waiting for reports
+
+    @property
+    def latest(self) -> WeekCheck:
+        """The last week or, if it is incomplete, the newest alarm since the last complete one."""
+        alarming = [check for check in self.checks[-self.late - 1 :] if check.alarm]
+        return (alarming or self.checks)[-1]
+
+    @property
+    def run(self) -> int:
+        """The weeks in a row with an alarm, up to `latest`."""
+        alarms = [check.alarm for check in self.checks if check.date <= self.latest.date]
+        return int(np.cumprod(alarms[::-1]).sum())
+
+
+def series_alarms(
+    prepared: PreparedSeries, settings: AlarmSettings = USUAL_SETTINGS, weeks: int = 52
+) -> SeriesAlarms:
+    """Tests the last `weeks` of a series. Raises an `InputError` if it has no whole week."""
+    return alarms_of_many({"": weeks_of(prepared)}, prepared.cases.unit, settings, weeks)[""]
+
+
+def weeks_of(prepared: PreparedSeries) -> Weeks:
+    """A series' weeks, of which there must be at least one."""
+    found = Weeks.of(prepared)
+    if found.ends.empty:
+        raise input_error("There is less than a week of data. Wait for more reports.")
+    return found
+
+
+def alarms_of_many(
+    series: Mapping[str, Weeks], unit: Unit, settings: AlarmSettings, weeks: int
+) -> dict[str, SeriesAlarms]:
+    """Tests the last `weeks` of each series, or more if more of them are incomplete.
+
+    Series that end on the same day are tested in one batch, with the same results as alone.
+    """
+    batches: dict[Day, dict[str, Weeks]] = defaultdict(dict)
+    for name, one in series.items():
+        batches[one.last][name] = one
+    found = {}
+    for batch in batches.values():
+        found |= _test_batch(batch, unit, settings, weeks)
+    return {name: found[name] for name in series}
+
+
+def _test_batch(
+    batch: Mapping[str, Weeks], unit: Unit, settings: AlarmSettings, weeks: int
+) -> dict[str, SeriesAlarms]:
+    ends = max((one.ends for one in batch.values()), key=len)
+    values = np.full((len(ends), len(batch)), np.nan)
+    complete = np.zeros(values.shape, bool)
+    for column, one in enumerate(batch.values()):
+        values[-len(one.ends) :, column] = one.values
+        complete[-len(one.ends) :, column] = one.complete
+    most = min(max(weeks, *(one.late + 1 for one in batch.values())), len(ends))
+    found = detect(pd.DataFrame(values, ends), complete, settings, unit, most)
+    limits, dates = found.limits, list(ends[-most:])
+    fields = {
+        "count": values[-most:],
+        "complete": complete[-most:],
+        "expected": limits.expected,
+        "threshold": limits.threshold,
+        "method": found.method,
+        "years": np.nan_to_num(limits.years).astype(int),
+        "too_few": found.too_few,
+        "alarm": found.alarm,
+        "false_alarm_chance": np.nan_to_num(limits.chance),
+        "one_case": found.case,
+    }
+    results = {}
+    for column, (name, one) in enumerate(batch.items()):
+        own = zip(dates, *(table[:, column].tolist() for table in fields.values()), strict=True)
+        rows = [dict(zip(["date", *fields], row, strict=True)) for row in own]
+        rows = rows[-min(max(weeks, one.late + 1), len(one.ends)) :]
+        if one.final is not None and rows[-1]["method"]:
+            least = max(rows[-1]["threshold"], found.least[-1, column])
+            rows[-1]["chance_by_nowcast"] = float((one.final > least).mean())
+        results[name] = SeriesAlarms(tuple(WeekCheck(**row) for row in rows), one.late)
+    return results

@@ -1,0 +1,60 @@
+"""A series by weeks, as alarms and seasons take it."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from epidash.cases.series import CaseSeries
+from epidash.inference.preparation.days import Day
+from epidash.inference.preparation.series import PreparedSeries
+
+PANDEMIC = (dt.date(2020, 3, 1), dt.date(2022, 6, 30))
+"""When the measures against COVID-19 upset the spread and the reporting of other diseases."""
+
+
+@dataclass(frozen=True, eq=False)
+class Weeks:
+    """The weeks back from a series' last day. Arrays have an entry for each, oldest first."""
+
+    ends: pd.Index
+    values: np.ndarray  # as reported: the total of the known days, or a level's mean
+    complete: np.ndarray  # whether all days are known, and no more reports are expected
+    late: int  # how many of the last weeks have days whose reports are still to come
+    final: np.ndarray | None  # the nowcast's draws of the last week
+
+    @classmethod
+    def of(cls, prepared: PreparedSeries) -> Self:
+        """Raises an `InputError` where the series has no weeks, such as a monthly one."""
+        if has_no_cases(prepared.cases):
+            table = _weeks_of_zeros(prepared.cases)
+            return cls(table.index, table.to_numpy(), table.notna().to_numpy(), 0, None)
+        table, late = prepared.weeks(), -(-prepared.left_out // 7)
+        values, complete = table["cases"].to_numpy(), table["complete"].to_numpy()
+        final = _last_week_draws(prepared) if late and len(table) else None
+        return cls(table.index, values, complete, late, final)
+
+    @property
+    def last(self) -> Day:
+        return self.ends[-1]
+
+
+def has_no_cases(cases: CaseSeries) -> bool:
+    """Whether a daily or weekly series has nothing but zeros, which is a finding and no fault."""
+    values = cases.column("new_cases").to_numpy()
+    return cases.step_days <= 7 and not (np.abs(values) > 0).any() and bool((values == 0).any())
+
+
+def _weeks_of_zeros(cases: CaseSeries) -> pd.Series:
+    daily = cases.daily()
+    return daily.rolling(7).sum().iloc[len(daily) % 7 + 6 :: 7]
+
+
+def _last_week_draws(prepared: PreparedSeries) -> np.ndarray | None:
+    if prepared.nowcast is None:
+        return None
+    reports = prepared.reports[prepared.positions("end") >= len(prepared.daily) - 7]
+    draws = prepared.nowcast.recent.reindex(reports.index).to_numpy()
+    return np.where(np.isnan(draws), reports[["value"]].to_numpy(), draws).sum(axis=0)
