@@ -43,12 +43,12 @@
   }
 
   // See `Pending` in epidash/web/data_bar/source.py.
-  function sendCases(file) {
+  function sendCases(file, options = {}) {
     let nonce = null;
     const announce = (fields) => {
       if (nonce && epidash.pending()?.nonce !== nonce) return; // It was dismissed meanwhile.
       nonce = String(Math.random());
-      epidash.setPending({ name: nameOf(file), origin: "upload", is_new: true, nonce, ...fields });
+      epidash.setPending({ name: nameOf(file), origin: "upload", is_new: true, options, nonce, ...fields });
     };
     announce({ sending: true });
     if (epidash.state()?.tab !== epidash.config.uploadTab) epidash.show(epidash.config.uploadTab);
@@ -66,9 +66,19 @@
     return /\.json$/i.test(file.name) || start.trimStart().startsWith("{");
   }
 
-  async function send(box, file) {
+  // Several files are dated copies of one export, and travel as one archive.
+  async function sendCopies(files) {
+    const names = files.map(nameOf).sort();
+    const name = `${names.at(-1)} (+${names.length - 1})`;
+    const size = files.reduce((sum, file) => sum + file.size, 0);
+    const isTooLarge = size > Number(casesBox().dataset.limit);
+    sendCases(new File(isTooLarge ? files : await epidash.zip(files, nameOf), name), { sheet: "all" });
+  }
+
+  async function send(box, files) {
+    const [file] = files;
     if (box && box !== casesBox()) return sendToBox(box, file);
-    if (!(await isScenario(file))) return sendCases(file);
+    if (!(await isScenario(file))) return files.length > 1 ? sendCopies(files) : sendCases(file);
     const open = (fields) => set("scenario-dropped", { data: { name: nameOf(file), time: Date.now(), ...fields } });
     transfer(document.getElementById("scenario-upload-box") ?? casesBox(), file, {
       progress: () => {},
@@ -81,15 +91,15 @@
   const zones = document.getElementsByClassName("upload-zone");
   new MutationObserver(() => {
     for (const zone of [...zones].filter((zone) => !zone.querySelector("input"))) {
-      zone.append(Object.assign(document.createElement("input"), { type: "file" }));
+      zone.append(Object.assign(document.createElement("input"), { type: "file", multiple: !!casesBox()?.contains(zone) }));
     }
   }).observe(document.body, { childList: true, subtree: true });
 
   document.addEventListener("change", (event) => {
     const box = boxOf(event);
-    const file = event.target.files?.[0];
-    if (!box || !file) return;
-    send(box, file);
+    const files = [...(event.target.files ?? [])];
+    if (!box || !files.length) return;
+    send(box, files);
     // Otherwise choosing the same file again would be no change.
     event.target.value = "";
   });
@@ -115,8 +125,8 @@
       // Leaving one element for the next is not leaving the page.
       const isOverPage = type === "dragover" ? !box : type === "dragleave" && !!event.relatedTarget;
       document.body.toggleAttribute("data-dragging", isOverPage);
-      const file = event.dataTransfer.files[0];
-      if (file && type === "drop" && (box || casesBox())) send(box, file);
+      const files = [...event.dataTransfer.files];
+      if (files.length && type === "drop" && (box || casesBox())) send(box, files);
     });
   }
 })();

@@ -1,6 +1,7 @@
-"""The case files on offer without an upload: the bundled one, and those in EPIDASH_DATA_DIR."""
+"""The case files on offer without an upload: the bundled ones, and those in EPIDASH_DATA_DIR."""
 
-from dataclasses import dataclass, replace
+import datetime as dt
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -26,9 +27,13 @@ class Example:
     population: float | None = None
     caveat: str = ""
     disease: str | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    """The options of `read_cases` that it is read with, unless others are given."""
+    last_day: dt.date | None = None
+    """The day on which the page opens it, if that is not its last."""
 
     def read(self, **options: Any) -> CaseSeries:
-        return self.describe(read_cases(self.path, **options))
+        return self.describe(read_cases(self.path, **self.options | options))
 
     def describe(self, series: CaseSeries) -> CaseSeries:
         """Adds what is known about the example but not written in its file."""
@@ -45,7 +50,7 @@ class Example:
 
 
 def available_examples() -> dict[str, Example]:
-    """Returns the bundled example and the files in EPIDASH_DATA_DIR, by key."""
+    """Returns the bundled examples and the files in EPIDASH_DATA_DIR, by key."""
     ternopil = Example(
         key="ternopil",
         title=_("Ternopil oblast, COVID-19, 2020"),
@@ -58,9 +63,22 @@ def available_examples() -> dict[str, Example]:
             "A blank means that no report was found."
         ),
     )
+    hus = Example(
+        key="hus",
+        title=_("HUS outbreak, Germany, 2011"),
+        path=bundled_folder("data") / "surveillance" / "hus_2011_linelist.csv",
+        credit=_("Robert Koch-Institut; Höhle and an der Heiden (2014)"),
+        disease="stec",
+        caveat=N_(
+            "These are the cases of haemolytic uraemic syndrome (HUS) in the STEC outbreak of "
+            "2011. Delays of over 15 days from admission to report are given as 15 days."
+        ),
+        options={"date_column": "hospitalised"},
+        last_day=dt.date(2011, 6, 2),
+    )
     folder = settings().data_dir
     files = sorted(folder.iterdir()) if folder and folder.is_dir() else []
-    return {ternopil.key: ternopil} | {
+    return {ternopil.key: ternopil, hus.key: hus} | {
         path.name: Example(key=path.name, title=path.name, path=path)
         for path in files
         # Office and macOS leave such helper files beside the real ones.

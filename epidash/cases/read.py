@@ -87,6 +87,8 @@ def read_cases(path: Files, **options: Any) -> CaseSeries:
         measure: What is counted: "cases", "admissions", "consultations", "beds", "deaths" or
             "other".
         disease: The disease, as a key such as "influenza" or by any name.
+        usual_delay: The days within which half of the cases are reported. It gives a nowcast
+            where the file has no dates of report.
         date_column: The column of dates.
         report_column: The column with the date on which each row was reported or published, or
             "none" to make no reporting triangle.

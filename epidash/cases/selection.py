@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from epidash.cases.notes import listing
+from epidash.cases.triangle import LONGEST_USUAL_DELAY
 from epidash.cases.units import Measure
 from epidash.errors import InputError, input_error
 from epidash.i18n import N_, _
@@ -71,6 +72,9 @@ class Selection(BaseModel):
     unit: Annotated[str, AfterValidator(_checked_unit)] | None = None
     measure: Measure | None = None
     disease: Annotated[str, Field(max_length=80)] | None = None
+    usual_delay: Annotated[FiniteFloat, Field(ge=0, le=LONGEST_USUAL_DELAY)] | None = Field(
+        default=None, title=N_("Usual delay")
+    )
     date_column: str | None = None
     report_column: str | None = None
     versions: Literal["full", "revisions", "increments"] | None = None

@@ -13,7 +13,13 @@ from epidash.cases.completeness import count_incomplete_days
 from epidash.cases.diseases import disease_name
 from epidash.cases.expected_counts import count_scale
 from epidash.cases.notes import Note, Record, note
-from epidash.cases.triangle import LONGEST_DELAY, TriangleData, incomplete_rows, known_after
+from epidash.cases.triangle import (
+    LONGEST_DELAY,
+    LONGEST_USUAL_DELAY,
+    TriangleData,
+    incomplete_rows,
+    known_after,
+)
 from epidash.cases.units import INTENSIVE_CARE_NOUNS, NOUNS, Form, Measure, Unit, form_of
 from epidash.errors import input_error
 from epidash.i18n import N_, _, format_fixed
@@ -33,7 +39,6 @@ LABELS = {
 STOCKS: tuple[Quantity, ...] = ("active", "beds")
 MONTH = 30
 LONGEST_SPAN_DAYS = 36_525
-LONGEST_USUAL_DELAY = 60
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -67,7 +72,7 @@ class CaseSeries:
             file does not say. It has a row for each of the last dates, and the columns 0, 1, 2,
             ... with what each delay in days or weeks added; the last includes longer delays. NaN
             is not known: a number after it holds all that was reported until then.
-        usual_delay: The days that a report usually takes, if the user has stated them.
+        usual_delay: The days within which half of the cases are reported, if the user says so.
         notes: What the user should know about these numbers, in the current language.
         dated: Whether `frame` has dates, and not day numbers.
         incomplete_days: How many of the last days of `daily()` look as if reports were still to
@@ -224,7 +229,9 @@ class CaseSeries:
         if complete is not None and not triangle.equals(self.triangle):
             last = frame.index[-1] - max(incomplete_rows(triangle), 1) * self.step_days * length
             complete = last.date() if self.dated else int(last)
-        return replace(self, frame=frame, triangle=triangle, complete_until=complete)
+        today = day.date() if isinstance(day, pd.Timestamp) else dt.date.max
+        kept = tuple(said for said in self.remarks if said.dates.get("date", today) <= today)
+        return replace(self, frame=frame, triangle=triangle, complete_until=complete, remarks=kept)
 
     def require_counts(self) -> None:
         """Raises an `InputError` with the remedy, unless the numbers are counts."""

@@ -17,6 +17,7 @@ from epidash.errors import input_error
 
 # The longest delay that has a column of its own, by the days in a step.
 LONGEST_DELAY = {1: 80, 7: 26}
+LONGEST_USUAL_DELAY = 60
 # A triangle travels in the browser's state with every request.
 MOST_ROWS, MOST_CELLS = 1100, 20_000
 # A date counts as complete once this share of its cases has been reported.

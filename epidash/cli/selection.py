@@ -29,6 +29,7 @@ _OPTIONS = {
     "unit": ("UNIT", "count, a rate such as per-100000 or per-1000, percent, or other."),
     "measure": ("WHAT", "cases, admissions, consultations, beds, deaths or other."),
     "disease": ("NAME", "The disease, such as influenza. It titles results, and R needs it."),
+    "usual_delay": ("DAYS", "The days in which half of the cases are reported, for a nowcast."),
     "date_column": ("NAME", "The column with the dates."),
     "report_column": ("NAME", "The column with the dates of report or publication, or 'none'."),
     "versions": (
@@ -54,14 +55,17 @@ _PAIRS = ("where", "extra")
 
 
 def with_cases(command: Callable[..., None]) -> Callable[..., None]:
-    """Adds FILE and the SELECTION options; the command gets the series as `cases`."""
+    """Adds FILE and the SELECTION options; the command gets the series as `cases`.
+
+    Several files are dated copies of one export.
+    """
 
     @functools.wraps(command)
-    def run(file: str, **arguments: Any) -> None:
+    def run(file: tuple[str, ...], **arguments: Any) -> None:
         options = {name: arguments.pop(name) for name in _OPTIONS}
-        command(cases=read_selected(file, **options), **arguments)
+        command(cases=read_selected(*file, **options), **arguments)
 
-    return click.argument("file")(selection_options(run))
+    return click.argument("file", nargs=-1, required=True)(selection_options(run))
 
 
 def selection_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -71,17 +75,18 @@ def selection_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def read_selected(file: str, **options: Any) -> "CaseSeries":
-    """Reads a path or a data set, given the values of `selection_options`, and prints its notes."""
+def read_selected(*files: str, **options: Any) -> "CaseSeries":
+    """Reads paths or a data set, given the values of `selection_options`, and prints its notes."""
     from epidash.cases import find_example
     from epidash.cases.read import inspect_cases
     from epidash.cases.selection import Selection
 
     options["where"] = _pairs(options["where"])
     options["extra"] = {name: values[-1] for name, values in _pairs(options["extra"]).items()}
-    known = None if Path(file).exists() else find_example(file)
-    selection = Selection.of(**options)
-    inspection = inspect_cases(known.path if known else Path(file), selection)
+    known = None if files[1:] or Path(files[0]).exists() else find_example(files[0])
+    given = {name: value for name, value in options.items() if value not in (None, {})}
+    selection = Selection.of(**(known.options if known else {}) | given)
+    inspection = inspect_cases(known.path if known else files, selection)
     cases = known.describe(inspection.series()) if known else inspection.series()
     used = shlex.join(_arguments(inspection.options(selection)))
     print_notes([_("Read with: {options}").format(options=used)])

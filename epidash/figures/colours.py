@@ -9,6 +9,9 @@ MUTED = "#56616e"
 GRID = "#e9edf1"
 REPORTED = "#9aa7b5"
 """The bars of reported counts: quiet, so that a model's line stands out against them."""
+NOWCAST = "#c98500"
+LATER = "#004488"
+"""What became known after the day that a chart looks from."""
 
 ROLE_COLOURS: dict[Role, str] = {
     "susceptible": "#004488",

@@ -15,13 +15,14 @@ from epidash.figures.chart import (
     capitalised,
     chart,
     line,
-    points,
 )
 from epidash.figures.colours import COUNTER_COLOURS, MUTED, SERIES
+from epidash.figures.nowcast import delay_bars, nowcast_bars, past_nowcasts, reported_later
 from epidash.figures.reported import bars_of, per_period, where_and_when
 from epidash.i18n import _, format_day, format_fixed, format_percent
 from epidash.inference.forecasting.backtest import Backtest
 from epidash.inference.forecasting.ranges import RANGE_LEVELS, by_week, ranges
+from epidash.inference.preparation.final_counts import open_periods
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.inference.rt import FEWEST_CASES
 from epidash.inference.scores import quantile_at
@@ -48,33 +49,75 @@ class ForecastCharts:
     def weekly(self, samples: pd.DataFrame, later: pd.Series, *, log: bool = False) -> Figure:
         """Draws the last weeks, the forecast, and any `later` daily values."""
         cases, weeks = self.prepared.cases, self.prepared.weeks().iloc[-_SHOWN_WEEKS:]
-        complete, partial = (weeks["cases"][weeks["complete"] == flag] for flag in (True, False))
+        nowcast = open_periods(self.prepared, 7).iloc[-_SHOWN_WEEKS:]
+        others = weeks.drop(nowcast.index, errors="ignore")
+        complete, partial = (others["cases"][others["complete"] == flag] for flag in (True, False))
         fan = ranges(by_week(samples, cases.form))
-        if weeks["complete"].iloc[-1]:
+        if weeks["complete"].iloc[-1] and nowcast.empty:
             start = pd.DataFrame(complete.iloc[-1], complete.index[-1:], fan.columns)
             fan = pd.concat([start, fan])
-        outcomes = self.prepared.by_seven_days(later.reindex(samples.index)).iloc[6::7].dropna()
+        days = self.prepared.daily.index.append(samples.index)
+        outcomes = self.prepared.by_seven_days(later.reindex(days))
         traces = [
             *bars_of(complete, _("Reported"), days=7),
             *bars_of(partial, _("Incomplete week"), days=7, hollow=True),
+            *nowcast_bars(nowcast, 7),
             *_fan(fan),
+            *reported_later(outcomes[nowcast.index.append(samples.index[6::7])]),
         ]
-        if len(outcomes):
-            name = _("Reported later")
-            traces.append(points(outcomes.index, outcomes, name, _R, size=8, hollow=True))
-        return self._ahead(traces, 7, log)
+        return self._ahead(traces, 7, log, has_nowcast=not nowcast.empty)
 
     def daily(self, samples: pd.DataFrame) -> Figure:
         """Draws the last weeks' single days and the forecast's ranges."""
         shown = self.prepared.single_days().iloc[-_SHOWN_DAYS:]
-        shown = shown.where(shown >= 0)
-        is_settled = shown.index <= self.prepared.settled.index[-1]
+        nowcast = open_periods(self.prepared, 1)
+        nowcast = nowcast[nowcast.index.isin(shown.dropna().index)]
+        shown = shown.where(shown >= 0).drop(nowcast.index)
+        is_settled = shown.index.isin(self.prepared.settled.index)
         traces = [
             *bars_of(shown[is_settled], _("Reported")),
             *bars_of(shown[~is_settled], _("Incomplete"), hollow=True),
+            *nowcast_bars(nowcast, 1),
             *_fan(ranges(samples)),
         ]
-        return self._ahead(traces, 1)
+        return self._ahead(traces, 1, has_nowcast=not nowcast.empty)
+
+    def nowcast(self, later: pd.Series) -> Figure:
+        """Draws the last reports, their nowcast, and the `later` daily values of those dates."""
+        cases, days = self.prepared.cases, self.prepared.cases.step_days
+        nowcast = open_periods(self.prepared, days)
+        counts = self.prepared.daily.rolling(days).sum().round(6).iloc[::-days][::-1]
+        counts = counts.iloc[-max(_SHOWN_WEEKS if days == 7 else _SHOWN_DAYS // 2, len(nowcast)) :]
+        traces = [
+            *bars_of(counts.drop(nowcast.index), _("Reported"), days=days),
+            *nowcast_bars(nowcast, days),
+            *reported_later(later.rolling(days).sum().round(6).reindex(nowcast.index)),
+        ]
+        what = per_period(cases, days)
+        title = _("{what}, reported and expected").format(what=what)
+        y = axis(what, zero=True)
+        return self._over_time(traces, title, y, _range_lines_caption(), by_weeks=days == 7)
+
+    def delays(self, shares: pd.Series) -> Figure:
+        """Draws the share of a final count that is in after each delay."""
+        cases = self.prepared.cases
+        is_stated = cases.triangle is None
+        caption = _("Assumed from the usual delay that was stated.") if is_stated else ""
+        return chart(
+            delay_bars(shares),
+            title=_("Reporting delays"),
+            subtitle=where_and_when(cases, self.prepared.daily.index[-1]),
+            x=axis(_("Delay (weeks)") if cases.step_days == 7 else _("Delay (days)")),
+            y=axis(_("% of the final count"), zero=True),
+            caption=f"{caption} {data_caption(self.prepared)}".strip(),
+        )
+
+    def past_nowcasts(self, record: pd.DataFrame) -> Figure:
+        """Draws the nowcasts of the last week at past releases, with their outcomes."""
+        cases = self.prepared.cases
+        traces = past_nowcasts(record, 7 if cases.step_days == 7 else 2)
+        y = axis(per_period(cases, 7), zero=True)
+        return self._over_time(traces, _("Past nowcasts"), y, _range_lines_caption(), by_weeks=True)
 
     def rt(self, rt: pd.DataFrame, rki_r: pd.Series, caption: str) -> Figure:
         """Draws R. Where cases are few, the mean is mostly the prior's, so only its range shows."""
@@ -118,10 +161,13 @@ class ForecastCharts:
         y = axis(per_period(self.prepared.cases, 7), zero=True)
         return self._over_time(traces, title, y, by_weeks=True)
 
-    def _ahead(self, traces: list[Trace], days: int, log: bool = False) -> Figure:
+    def _ahead(
+        self, traces: list[Trace], days: int, log: bool = False, *, has_nowcast: bool = False
+    ) -> Figure:
         what = per_period(self.prepared.cases, days)
         title = _("{what}, reported and forecast").format(what=what)
         caption = _("The forecast assumes no new measures, variants or ways of testing.")
+        caption = f"{_range_lines_caption()} {caption}" if has_nowcast else caption
         y = axis(what, zero=True, log=log)
         return self._over_time(traces, title, y, caption, by_weeks=days == 7)
 
@@ -140,6 +186,10 @@ class ForecastCharts:
             caption=caption,
             subject=caption,
         )
+
+
+def _range_lines_caption() -> str:
+    return _("The vertical lines are the nowcast's 95% ranges.")
 
 
 def _fan(table: pd.DataFrame) -> list[Trace]:

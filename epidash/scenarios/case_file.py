@@ -24,6 +24,8 @@ class CaseFile(Part):
     """The populations that she typed, in people."""
     disease: str | None = None
     """The disease that she chose, where the file names none or another."""
+    usual_delay: Entered = None
+    """The days within which she says that half of the cases are reported."""
     si_mean: Entered = None
     """With `si_sd`, her own serial interval in days. It goes wherever the disease goes."""
     si_sd: Entered = None

@@ -152,7 +152,7 @@ class _Assembly:
         )
         added, lists_cases = self.added or [column], are_records or zeros is not None
         triangle = reporting_triangle(series, found, self.parts.rows, added, kind, lists_cases, log)
-        series = replace(series, triangle=triangle)
+        series = replace(series, triangle=triangle, usual_delay=log.selection.usual_delay)
         series = described(series, found, self.parts.rows, column, kind, log)
         checks.check_series(series, kind, log)
         series = replace(series, remarks=log.findings.notes)

@@ -8,6 +8,7 @@ from epidash.i18n import _
 from epidash.models.diseases import DISEASES
 from epidash.scenarios.forecast import ForecastScenario
 from epidash.views.document import Cell, Document, Section, Table
+from epidash.views.forecast.nowcast import nowcast_section
 from epidash.views.forecast.track_record import track_record
 from epidash.views.forecast.view import ForecastView, forecast_view
 
@@ -19,12 +20,14 @@ def forecast_document(scenario: ForecastScenario) -> Document:
     skill, *explanation = record.paragraphs
     ahead = [charts[key] for key in ("weekly", "daily") if key in charts]
     present = [charts[key] for key in ("rt", "incidence") if key in charts]
+    late = nowcast_section(prepared, view.later, scenario.cases())
     sections = [
         Section(
             _("Forecast"),
             figures=ahead,
             tables=[view.weekly_table(), *view.daily_tables()],
         ),
+        late,
         *([Section(_("The present situation"), figures=present)] if present else []),
         *([replace(record, paragraphs=explanation)] if explanation else []),
         Section(_("Data and settings"), prepared.cases.notes, tables=[_settings(scenario, view)]),
@@ -32,7 +35,7 @@ def forecast_document(scenario: ForecastScenario) -> Document:
     credit = _("Reproduction number: Cori et al. (2013), and the Robert Koch Institute's 7-day R.")
     return Document(
         title=scenario.name.strip() or summary.title,
-        summary=replace(summary, findings=[*summary.findings, skill]),
+        summary=replace(summary, findings=[*summary.findings, *late.lead.findings, skill]),
         sections=sections,
         method=method(view),
         sources=[data_caption(prepared), *([credit] if view.interval else [])],
@@ -54,6 +57,14 @@ def method(view: ForecastView | None = None) -> list[str]:
             "first. The ranges are wider where earlier forecasts of the series missed by more."
         ),
     ]
+    if view is None or view.prepared.nowcast:
+        paragraphs.append(
+            _(
+                "Where it is known how late cases are reported, a nowcast estimates the final "
+                "counts of the last days or weeks. The trend, R and the forecast use these "
+                "estimates and their uncertainty. A sudden change in reporting makes them wrong."
+            )
+        )
     if view is None or view.prepared.cases.form != "count":
         paragraphs.append(
             _(
@@ -86,6 +97,8 @@ def _settings(scenario: ForecastScenario, view: ForecastView) -> Table:
             [_("Mean serial interval"), interval.mean, _("days"), source],
             [_("Its standard deviation"), interval.sd, _("days"), source],
         ]
+    if cases.usual_delay and cases.triangle is None:
+        rows.append([_("Usual delay"), cases.usual_delay, _("days"), own])
     rows += [
         [_("Incomplete last days"), view.prepared.left_out, _("days"), detected],
         [_("Population"), round(population) if population else None, _("people"), ""],

@@ -15,11 +15,13 @@ from epidash.i18n import _, format_day, format_fixed, format_number, format_perc
 from epidash.inference.forecasting.ensemble import Forecast, forecast_prepared
 from epidash.inference.forecasting.growth import recent_growth
 from epidash.inference.forecasting.ranges import by_week, ranges
+from epidash.inference.preparation.final_counts import final_counts, open_periods
 from epidash.inference.preparation.series import PreparedSeries, followed
 from epidash.inference.rt import FEWEST_CASES, indicators, interval_for_r, rt_settles, rt_table
 from epidash.models.diseases import DISEASES, SerialInterval, own_interval
 from epidash.scenarios.forecast import ForecastScenario
 from epidash.views.document import Headline, Range, Summary, Table, daily_table, rows_by_day
+from epidash.views.forecast.nowcast import nowcast_in_words
 from epidash.views.forecast.trend import format_amount, trend, weekly_quantity
 from epidash.views.wording import format_chance
 
@@ -37,7 +39,7 @@ class ForecastView:
     forecast: Forecast
     interval: SerialInterval | None  # None where the series has no R
     why_no_r: str
-    later: pd.Series  # daily values, of which those after the forecast's start are drawn beside it
+    later: pd.Series  # the daily values as known after the scenario's last day, to draw beside it
 
     @cached_property
     def _rt(self) -> pd.DataFrame:
@@ -86,12 +88,13 @@ class ForecastView:
         label = _("{what} next week").format(what=what) if cases.form == "count" else _("Next week")
         headlines = [
             headline,
-            self._last_week_headline(),
+            self._as_estimate(self._last_week_headline()),
             *self._beds_headlines(),
             *self._r_headlines(),
             Headline("next-week", label, median, between),
         ]
-        findings = [sentence, next_week]
+        late = nowcast_in_words(self.prepared)[:1] if len(open_periods(self.prepared, 7)) else []
+        findings = [sentence, *late, next_week]
         ahead = week["median"] - self._indicators["cases_7d"].iloc[-1]
         if growth.has_direction and ahead * growth.rate <= 0:
             findings.append(
@@ -119,6 +122,32 @@ class ForecastView:
         incidence = last["incidence_7d"]
         value = format_number(incidence, 2) if incidence < 1 else format_fixed(incidence, 1)
         return Headline("incidence", capitalised(label), value, detail)
+
+    def _as_estimate(self, headline: Headline) -> Headline:
+        """Says so where the last week's number is a nowcast, and gives its range."""
+        cases, day = self.prepared.cases, self._indicators.index[-1]
+        weeks = final_counts(self.prepared, 7)
+        if day not in weeks.index:
+            return headline
+        week = weeks.loc[day]
+        reported = format_amount(cases, week["reported"])
+        if reported == format_amount(cases, week["expected"]):
+            return headline
+        is_per_person = cases.form == "count" and cases.population
+        ends = week[["expected", "lower_95", "upper_95"]]
+        expected, lower, upper = (
+            format_number(end * PER / cases.population)
+            if is_per_person
+            else format_amount(cases, end, rounded=True)
+            for end in ends
+        )
+        detail = _("{lower} to {upper}, week to {date}")
+        return replace(
+            headline,
+            label=_("{what} (nowcast)").format(what=headline.label),
+            value=_("about {value}").format(value=expected),
+            detail=detail.format(lower=lower, upper=upper, date=format_day(day)),
+        )
 
     def _beds_headlines(self) -> list[Headline]:
         if self._beds.empty:
@@ -227,8 +256,17 @@ def forecast_view(scenario: ForecastScenario) -> ForecastView:
         forecast=forecast_prepared(prepared, 7 * scenario.weeks, scenario.seed),
         interval=interval,
         why_no_r=why_no_r,
-        later=followed(scenario.cases()).daily(),
+        later=known_later(scenario, prepared),
     )
+
+
+def known_later(scenario: ForecastScenario, prepared: PreparedSeries) -> pd.Series:
+    """The counts that show what followed. Of the days up to the last, only revised ones do."""
+    whole = followed(scenario.cases())
+    daily, then = whole.daily(), prepared.daily
+    if whole.triangle is None or daily.reindex(then.index).equals(then):
+        return daily[daily.index > then.index[-1]]
+    return daily.iloc[: len(daily) - whole.incomplete_days]
 
 
 def _rt_caption(interval: SerialInterval) -> str:

@@ -13,7 +13,7 @@ from epidash.i18n import _
 from epidash.progress import Progress
 from epidash.web.data_bar.fields import worded_option
 from epidash.web.data_bar.reading import Reading, read
-from epidash.web.data_bar.source import Earlier, Pending, Source
+from epidash.web.data_bar.source import OF_THE_SERIES, Earlier, Pending, Source, lasting
 
 # Publishers revise their latest counts, and a few revise all of them slightly.
 _LEAST_SHARE_EQUAL = 0.6
@@ -48,7 +48,8 @@ def _as_edition(
 ) -> tuple[Reading | None, bool]:
     """The reading with the choices for `before` if any apply, and whether its counts go on."""
     source = before.source
-    carried = pending.with_fields(options=source.options, populations=source.populations)
+    options = pending.options | lasting(source.options)
+    carried = pending.with_fields(options=options, populations=source.populations)
     reading, dropped = _with_what_applies(carried, progress)
     found = reading.pending
     old = CaseData.model_validate(before.data)
@@ -56,7 +57,7 @@ def _as_edition(
     if not (is_continued or _has_same_layout(source, found)):
         return None, False
     if is_continued:
-        found = found.with_fields(**source.model_dump(include={"disease", "si_mean", "si_sd"}))
+        found = found.with_fields(**source.model_dump(include=OF_THE_SERIES))
     else:
         dropped += _choices_of_disease(source)
     if dropped:
@@ -120,7 +121,7 @@ def _choices(source: Source) -> list[str]:
     """What the user chose for a file, in words."""
     typed = [area or source.name for area, people in source.populations.items() if people]
     return [
-        *(worded_option(option, value) for option, value in source.options.items()),
+        *(worded_option(option, value) for option, value in lasting(source.options).items()),
         *([_("the population of {regions}").format(regions=listing(typed))] if typed else []),
         *_choices_of_disease(source),
     ]
@@ -130,4 +131,5 @@ def _choices_of_disease(source: Source) -> list[str]:
     return [
         *([worded_option("disease", source.disease)] if source.disease else []),
         *([_("your own serial interval")] if source.si_mean else []),
+        *([_("the usual delay")] if source.usual_delay else []),
     ]

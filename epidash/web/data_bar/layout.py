@@ -6,6 +6,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from epidash.cases import CaseSeries, available_examples
+from epidash.cases.triangle import LONGEST_USUAL_DELAY
 from epidash.figures.preview import preview
 from epidash.i18n import _, format_fixed
 from epidash.web.callbacks import redrawn_area
@@ -23,6 +24,7 @@ FILE, REGION, DISEASE, POPULATION = (
     "cases-disease",
     "cases-population",
 )
+USUAL_DELAY = "cases-delay"
 STATUS, DISMISS, NOTICED = "cases-status", "cases-dismiss", "cases-noticed"
 REQUEST, RESULT = "cases-request", "cases-result"
 TEMPLATE, DOWNLOAD = "cases-template", "cases-download"
@@ -50,6 +52,7 @@ def data_bar(state: DataState) -> Component:
         _region(source, series),
         _disease(source, series),
         _population(source, series),
+        _usual_delay(source, series),
     ]
     content = [
         html.Div(
@@ -110,6 +113,19 @@ def _population(source: Source, series: CaseSeries) -> Component:
         limits=POPULATION_LIMITS,
         placeholder=format_fixed(series.population) if series.population else _("not known"),
     )
+
+
+def _usual_delay(source: Source, series: CaseSeries) -> Component:
+    is_known = series.triangle is not None
+    box = number_field(
+        ("source", "usual_delay"),
+        _("Usual delay (days)"),
+        id=USUAL_DELAY,
+        limits=(0, LONGEST_USUAL_DELAY),
+        placeholder=_("in the file") if is_known else _("not known"),
+    )
+    help = _("The days within which half of the cases are reported. It gives a nowcast.")
+    return html.Fieldset(box, disabled=is_known and not source.usual_delay, title=help)
 
 
 def _how_it_was_read(source: Source, series: CaseSeries) -> list[Any]:

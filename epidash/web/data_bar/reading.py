@@ -46,7 +46,7 @@ def _read_file(pending: Pending, progress: Progress) -> Reading:
     answered = Selection.of(population=options.pop("population", None)).population
 
     def inspect(**more: Any) -> Inspection:
-        selection = Selection.of(**options | more)
+        selection = Selection.of(**(known.options if known else {}) | options | more)
         if known:
             return inspect_cases(known.path, selection, name=pending.name, progress=progress)
         reporting_to.set(progress)

@@ -16,7 +16,7 @@ from epidash.progress import Progress
 from epidash.scenarios.case_file import CaseFile, SavedCaseFile
 from epidash.scenarios.files import most_file_megabytes, read_case_file
 from epidash.settings import MEGABYTE
-from epidash.web.data_bar.source import Source, area_of
+from epidash.web.data_bar.source import OF_THE_SERIES, Source, area_of
 from epidash.web.data_bar.state import DataState
 from epidash.web.storage import stored_file
 
@@ -45,7 +45,7 @@ def with_case_file(state: DataState, saved: SavedCaseFile, token: str) -> DataSt
     """An opened scenario with its case file. `token` stands for the scenario's file."""
     fields = saved.model_dump(include=set(CaseFile.model_fields))
     # The scenario's own entries hold, since they may have been edited.
-    fields |= state.source.model_dump(include={"disease", "si_mean", "si_sd"}, exclude_none=True)
+    fields |= state.source.model_dump(include=OF_THE_SERIES, exclude_none=True)
     if saved.populations.get(saved.area):
         fields["populations"][saved.area] = state.population() or state.data["population"]
     origin = {"origin": "scenario", "token": token, "regions": list(saved.series)}

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 from epidash.cases import CaseData, CaseSeries, available_examples
 from epidash.cases.counts.assemble import name_of_file
-from epidash.cases.selection import Decision, Selection
+from epidash.cases.selection import ALL, Decision, Selection
 from epidash.cases.values.vocabulary import says
 from epidash.scenarios.base import Part
 from epidash.scenarios.case_file import CaseFile
@@ -15,9 +15,12 @@ from epidash.web.state import Json, nonce
 _DEPENDENTS = {
     "sheet": tuple(Selection.model_fields),
     "encoding": ("region", "column", "where", "extra", "date_column"),
-    "date_column": ("date_format", "date_marks", "year"),
+    "date_column": ("date_format", "date_marks", "year", "report_column", "versions"),
     "column": ("kind", "extra", "unit", "measure"),
+    "report_column": ("versions",),
 }
+OF_THE_SERIES = {"disease", "si_mean", "si_sd", "usual_delay"}
+"""The user's choices that hold for one series and its later editions, but for no other."""
 
 
 class Source(CaseFile):
@@ -36,11 +39,13 @@ class Source(CaseFile):
         # An example's caveat tells it apart in any language, which its title does not.
         for key, example in available_examples().items():
             if example.caveat in messages:
-                return cls(name=key, origin="example")
+                return cls(name=key, origin="example", usual_delay=data.usual_delay)
         name = data.source or data.name
         region = place_of(data, name)
         options = {"region": region} if region else {}
-        return cls(name=name, origin="scenario", options=options, area=region)
+        return cls(
+            name=name, origin="scenario", options=options, area=region, usual_delay=data.usual_delay
+        )
 
     @property
     def is_at_hand(self) -> bool:
@@ -137,4 +142,9 @@ def area_of(place: str, options: Json) -> str:
     """Names the people whose cases are read: those of a place, narrowed by a sheet or filters."""
     where = sorted(options.get("where", {}).items())
     filters = [str(label) for column, label in where if not says(column, "disease_column")]
-    return ", ".join(filter(None, [place, options.get("sheet"), *filters]))
+    return ", ".join(filter(None, [place, lasting(options).get("sheet"), *filters]))
+
+
+def lasting(options: Json) -> Json:
+    """The reading options, without the one that only says that an upload is several copies."""
+    return {name: value for name, value in options.items() if (name, value) != ("sheet", ALL)}

@@ -4,6 +4,7 @@ import hashlib
 from typing import Any, ClassVar, Self
 
 from epidash.cases import CaseData, CaseSeries
+from epidash.cases.triangle import LONGEST_USUAL_DELAY
 from epidash.errors import input_error
 from epidash.web.data_bar.source import Earlier, Pending, Source
 from epidash.web.state import AnyScenario, Json, PageState
@@ -46,8 +47,18 @@ class DataState(PageState[AnyScenario]):
 
     def chosen_in_bar(self) -> Json:
         """The scenario's fields that differ from the state's because of a choice in the bar."""
-        data = with_population(self.data, self.population())
-        return {"data": data | {"disease": self.disease()}}
+        return {"data": self.chosen_data() | {"disease": self.disease()}}
+
+    def chosen_data(self) -> Json:
+        """`data` with the population and the usual delay that the user typed."""
+        typed = self.source.usual_delay
+        if isinstance(typed, str) or not 0 <= (typed or 0) <= LONGEST_USUAL_DELAY:
+            raise input_error(
+                "The usual delay must be a number of days up to {most}. "
+                "Correct it, or empty the box.",
+                most=LONGEST_USUAL_DELAY,
+            )
+        return with_population(self.data, self.population()) | {"usual_delay": typed}
 
     def file_before(self) -> Earlier | None:
         """The user's last file before the present one."""

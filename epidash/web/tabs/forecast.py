@@ -6,19 +6,20 @@ from dash import Output, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from epidash.cases import CaseSeries
+from epidash.cases import CaseSeries, find_example
 from epidash.errors import InputError
 from epidash.i18n import N_, _, format_number
 from epidash.models.diseases import DISEASES, LONGEST_DAYS
 from epidash.scenarios.forecast import MOST_WEEKS, ForecastScenario
 from epidash.views.document import Section, Table
 from epidash.views.forecast.document import method
+from epidash.views.forecast.nowcast import nowcast_section
 from epidash.views.forecast.track_record import track_record
-from epidash.views.forecast.view import forecast_view
+from epidash.views.forecast.view import forecast_view, known_later
 from epidash.web import controls
 from epidash.web.cache import cached
 from epidash.web.callbacks import on_state, redrawn_area, redraws
-from epidash.web.data_bar.state import DataState, with_population
+from epidash.web.data_bar.state import DataState
 from epidash.web.layout import SubTab, page_layout, sub_tabs
 from epidash.web.results import chart_card, grid, note, section_view, table_view
 from epidash.web.state import Json
@@ -36,26 +37,31 @@ class ForecastState(DataState[ForecastScenario]):
 
     def chosen_in_bar(self) -> Json:
         """This scenario has fields of its own for the disease."""
-        data = with_population(self.data, self.population())
-        return {"data": data, **self.source.model_dump(include=set(_OF_THE_DISEASE))}
+        return {"data": self.chosen_data(), **self.source.model_dump(include=set(_OF_THE_DISEASE))}
 
     def suited_to(self, cases: CaseSeries) -> Self:
-        return self.changed(last_day=None, incomplete_days=None)
+        is_example = self.source.origin == "example"
+        day = find_example(self.source.name).last_day if is_example else None
+        return self.changed(last_day=day and day.isoformat(), incomplete_days=None)
 
 
 def _layout(state: ForecastState) -> Component:
     charts = grid(
         *(chart_card(id=f"{key}-chart", live=key) for key in ("rt", "incidence", "daily"))
     )
-    record = html.Div(note(_("Working…")), id="track-record", className="panel-body")
     further = sub_tabs(
         "further",
         SubTab("numbers", _("The numbers"), [html.Div(id="forecast-table")]),
+        SubTab("late-reports", _("Late reports"), [_filled_later("late-reports")]),
         SubTab("more-charts", _("More charts"), [charts]),
-        SubTab("track-record", _("Track record"), [record]),
+        SubTab("track-record", _("Track record"), [_filled_later("track-record")]),
         SubTab("method", _("Method"), [*map(html.P, method())]),
     )
     return page_layout(_settings(state), [further], main_chart="weekly")
+
+
+def _filled_later(id: str) -> Component:
+    return html.Div(note(_("Working…")), id=id, className="panel-body")
 
 
 def _settings(state: ForecastState) -> list[Any]:
@@ -139,6 +145,20 @@ def _show_details(state: ForecastState) -> tuple[Component, list[Component]]:
     except InputError:  # the live view shows the message
         raise PreventUpdate from None
     return table_view(table), section_view(record)
+
+
+@cached
+def _late_reports(scenario: ForecastScenario) -> Section:
+    prepared = scenario.prepared()
+    return nowcast_section(prepared, known_later(scenario, prepared), scenario.cases())
+
+
+@on_state(Output("late-reports", "children"))
+def _show_late_reports(state: ForecastState) -> list[Component]:
+    try:
+        return section_view(_late_reports(state.scenario(name="", weeks=1)))
+    except InputError:  # the live view shows the message
+        raise PreventUpdate from None
 
 
 TAB = Tab(
