@@ -16,7 +16,7 @@ _incomplete_days = click.option(
     "--incomplete-days",
     type=click.IntRange(min=0),
     metavar="N",
-    help="Leave out the last N days as incomplete. By default they are detected.",
+    help="Leave out the last N days as incomplete. By default they are detected or nowcast.",
 )
 
 
@@ -27,13 +27,14 @@ _incomplete_days = click.option(
 @_incomplete_days
 @with_cases
 def rt(cases: "CaseSeries", indicators: bool, incomplete_days: int | None, **interval: Any) -> None:
-    """Print the reproduction number over time, with its 95% interval, as CSV."""
+    """Print the reproduction number over time, with its 95% intervals, as CSV."""
     from epidash.inference import rt as estimates
     from epidash.inference.preparation.series import PreparedSeries
 
     table = estimates.rt(cases, **interval, incomplete_days=incomplete_days)
     prepared = PreparedSeries(cases=cases, incomplete_days=incomplete_days)
-    print_csv(table.join(estimates.indicators(prepared)) if indicators else table)
+    plain, wide = table.drop(columns=estimates.WIDE_COLUMNS), table[estimates.WIDE_COLUMNS]
+    print_csv(plain.join(estimates.indicators(prepared)).join(wide) if indicators else table)
     print_notes(table.attrs["notes"])
 
 

@@ -124,7 +124,7 @@ class ForecastCharts:
         telling = rt["cases"] >= FEWEST_CASES
         rki_r = rki_r.reindex(rt.index).where(telling)
         traces = [
-            *band(rt.index, rt["lower"], rt["upper"], range_name(95), _R),
+            *band(rt.index, rt["lower_wide"], rt["upper_wide"], range_name(95), _R),
             line(rt.index, rt["mean"].where(telling), _("R (Cori)"), _R),
             line(rt.index[[0, -1]], [1, 1], "", MUTED, dash="dash", width=1),
         ]
@@ -208,4 +208,6 @@ def _r_ceiling(rt: pd.DataFrame) -> float:
     """A backlog can make a few estimates huge, and those must not flatten the rest."""
     if rt.empty:
         return _HIGHEST_R
-    return 1.05 * max(np.clip(rt["upper"].max(), 1.5, _HIGHEST_R), rt["upper"].quantile(0.8))
+    return 1.05 * max(
+        np.clip(rt["upper_wide"].max(), 1.5, _HIGHEST_R), rt["upper_wide"].quantile(0.8)
+    )

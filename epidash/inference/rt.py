@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 from scipy.special import gammaincinv
 
 from epidash.cases import CaseSeries
@@ -12,6 +13,7 @@ from epidash.cases.units import PER
 from epidash.cases.values.diseases import stated_disease
 from epidash.errors import InputError, input_error
 from epidash.i18n import _, format_day
+from epidash.inference.overdispersion import excess_variance
 from epidash.inference.preparation.days import Day, as_cases, weekly_totals
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.models.diseases import DISEASES, SerialInterval, choose_interval
@@ -19,6 +21,7 @@ from epidash.models.diseases import DISEASES, SerialInterval, choose_interval
 WINDOW_DAYS = 7
 # With fewer cases in the window the posterior's standard deviation exceeds 30% of its mean.
 FEWEST_CASES = 12
+WIDE_COLUMNS = ["lower_wide", "upper_wide", "nowcast"]  # what `rt_table` adds to Cori's
 _PRIOR_SHAPE = 1.0
 _PRIOR_RATE = 0.2
 _FEWEST_KNOWN_DAYS = 4
@@ -48,12 +51,15 @@ def rt(
         si_mean: The serial interval's mean in days, above 1 and at most 60.
         si_sd: Its standard deviation in days, above 0 and at most 60.
         incomplete_days: How many of the last days to leave out because reports are still to come.
-            By default they are detected; 0 uses every day.
+            By default they are detected, and nowcast if `cases` has dates of report or a usual
+            delay; 0 uses every day as reported.
 
     Returns:
-        A table indexed by `date` or `day`, with a row for each day that ends a complete report and
-        allows an estimate. `mean` is the number of people that one case infects, over the 7 days
-        up to that day. `lower` and `upper` are its 95% interval, which covers Poisson chance only.
+        A table indexed by `date` or `day`, with a row for each day that ends a complete or nowcast
+        report and allows an estimate. `mean` is the number of people that one case infects, over
+        the 7 days up to that day. `lower` and `upper` are Cori's 95% interval, which covers
+        Poisson chance only. `lower_wide` and `upper_wide` also cover overdispersion and the
+        nowcast: decide by these. `nowcast` is 1 where the day's count is a nowcast, and else 0.
         The table's `attrs["notes"]` lists what was left out and where R says little.
 
     Raises:
@@ -97,14 +103,61 @@ def _check_new_counts(cases: CaseSeries) -> None:
 
 
 def rt_table(prepared: PreparedSeries, interval: SerialInterval) -> pd.DataFrame:
-    """The rows of `cori_rt` for each day that ends a complete report."""
-    prepared = prepared.nowcasted
-    if len(prepared.settled) <= WINDOW_DAYS:
+    """The rows of `cori_rt` for each day that ends a complete or nowcast report.
+
+    `lower_wide` and `upper_wide` add overdispersion and the nowcast's uncertainty to the interval,
+    and `nowcast` is 1 on the days that are not complete.
+    """
+    series, weights = prepared.nowcasted, interval.weights()
+    if len(series.settled) <= WINDOW_DAYS:
         raise input_error(
             "R needs more than a week of complete counts. Days found: {found}.",
-            found=len(prepared.settled),
+            found=len(series.settled),
         )
-    return prepared.on_report_days(cori_rt(prepared.disaggregated, interval.weights()))
+    table = series.on_report_days(cori_rt(series.disaggregated, weights))
+    days = series.settled.index.get_indexer(table.index)
+    mean, shape = table["mean"].to_numpy(), _PRIOR_SHAPE + table["cases"].to_numpy()
+    pressure = shape / mean
+    # With a long serial interval, the chance in the earlier cases counts in full as well.
+    chance = np.maximum(1 / shape, _sampling_factor(weights) * (1 / shape + 1 / pressure) / 2)
+    by_day = np.full((2, len(series.settled)), np.nan)
+    by_day[:, days] = np.log(mean), chance
+    variance = chance + excess_variance(by_day[0], by_day[1], series.cases.step_days)[days]
+    variance += _nowcast_variance(prepared, weights, days, shape, pressure)
+    lower, upper = (mean * gammaincinv(1 / variance, level) * variance for level in (0.025, 0.975))
+    return table.assign(
+        lower_wide=np.minimum(lower, table["lower"]),
+        upper_wide=np.maximum(upper, table["upper"]),
+        nowcast=(days >= len(prepared.settled)).astype(int),
+    )
+
+
+def _sampling_factor(weights: np.ndarray) -> float:
+    """The variance of log R over that of the log of its week's cases, if days err independently."""
+    window = np.ones(WINDOW_DAYS)
+    sources = np.convolve(weights, window)
+    sources[:WINDOW_DAYS] -= window
+    return float((sources**2).sum() / WINDOW_DAYS)
+
+
+def _nowcast_variance(
+    prepared: PreparedSeries,
+    weights: np.ndarray,
+    days: np.ndarray,
+    cases: np.ndarray,
+    pressure: np.ndarray,
+) -> np.ndarray:
+    """The variance of log R on each of `days` over the nowcast's draws."""
+    deviations, variance = prepared.nowcast_deviations, np.zeros(days.size)
+    rows = days - (len(prepared.nowcasted.settled) - len(deviations))
+    if (moved := rows >= 0).any():
+        added = lfilter(np.ones(WINDOW_DAYS), 1, deviations, axis=0)
+        more_cases, more_pressure = (
+            np.log1p((change[rows[moved]] / base[moved, None]).clip(-0.99))
+            for change, base in [(added, cases), (lfilter(weights, 1, added, axis=0), pressure)]
+        )
+        variance[moved] = (more_cases - more_pressure).var(axis=1)
+    return variance
 
 
 def rt_settles(prepared: PreparedSeries, interval: SerialInterval) -> Day:

@@ -20,7 +20,7 @@ def table(result):
 
 def test_rt_of_a_steady_series_is_one(cli, steady):
     rows = table(cli("rt", steady, "--si-mean", "4", "--si-sd", "2"))
-    assert rows.columns.tolist() == ["date", "mean", "lower", "upper"]
+    assert list(rows) == ["date", "mean", "lower", "upper", "lower_wide", "upper_wide", "nowcast"]
     assert rows["date"].iloc[[0, -1]].tolist() == ["2021-03-08", "2021-04-29"]
     assert rows["mean"].iloc[-1] == pytest.approx(1, abs=0.01)
 

@@ -114,7 +114,14 @@ def test_no_r_is_given_once_an_outbreak_is_over():
 def test_the_public_function_solves_the_euler_lotka_equation_for_the_disease_asked_for():
     weights = SerialInterval(2.6, 1.5).weights()
     table = epidash.rt(exponential(0.05), "influenza")
-    assert table.columns.tolist() == ["mean", "lower", "upper"]
+    assert table.columns.tolist() == [
+        "mean",
+        "lower",
+        "upper",
+        "lower_wide",
+        "upper_wide",
+        "nowcast",
+    ]
     assert table.index.tolist() == list(range(7, 84))
     expected = 1 / (weights @ np.exp(-0.05 * np.arange(weights.size)))
     assert table["mean"].iloc[-1] == pytest.approx(expected, rel=1e-4)

@@ -57,7 +57,7 @@ def test_the_chosen_rows_name_the_disease_and_set_its_r():
     r = shown(view)["r"]
     assert view.summary().title == "Measles, cases: Northvale, up to 20 Apr 2025"
     assert (r.label, r.value) == ("R, for Measles", "1.74")
-    assert "1.51 to 2.00" in r.detail
+    assert "1.42 to 2.10" in r.detail  # Cori's plain interval is 1.51 to 2.00
     for chart in view.charts().values():
         assert chart["layout"]["meta"]["subtitle"] == "Measles, Northvale, up to 20 Apr 2025"
 

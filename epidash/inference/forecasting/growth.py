@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from epidash.inference.forecasting.kalman import kalman_filter
+from epidash.inference.overdispersion import excess_variance
+from epidash.inference.preparation.repairs import RepairedCounts
 from epidash.inference.preparation.series import PreparedSeries
 
 _FLAT = 0.05  # change a week
@@ -66,10 +67,9 @@ def recent_growth(prepared: PreparedSeries) -> Growth:
     """The trend of the last two complete or nowcast weeks, without backlogs and weekdays."""
     doubt = np.diff(prepared.nowcast_errors, axis=0).var() if prepared.nowcast else 0.0
     prepared = prepared.nowcasted
-    repaired, daily = prepared.repaired, prepared.settled
-    reported = (daily.iloc[-14:-7].sum(min_count=7), daily.iloc[-7:].sum(min_count=7))
-    if prepared.cases.form == "level":
-        reported = (daily.iloc[-14:-7].mean(), daily.iloc[-7:].mean())
+    repaired, daily = prepared.repaired, prepared.settled.to_numpy()
+    is_level = prepared.cases.form == "level"
+    reported = (_week(daily[-14:-7], is_level), _week(daily[-7:], is_level))
     last = np.flatnonzero(~np.isnan(repaired.counts))[-1]
     days = np.arange(last - 13, last + 1).reshape(2, 7)
     known = (days >= 0) & ~np.isnan(repaired.counts[days]) & ~repaired.spikes[days]
@@ -82,16 +82,36 @@ def recent_growth(prepared: PreparedSeries) -> Growth:
     middle = (known * days).sum(axis=1) / known.sum(axis=1)
     span = float(np.diff(middle)[0])
     rate = float(np.diff(np.log((cases + 0.5 * (cases == 0).any()) / exposure))[0]) / span
-    noise = kalman_filter(repaired).noise
-    margin = 1.96 * math.sqrt((1 / (cases + 0.5) + noise / exposure).sum() + doubt) / span
+    excess = _excess(repaired, last) * float((3.5 / exposure.clip(max=7)).sum())
+    margin = 1.96 * math.sqrt((1 / (cases + 0.5)).sum() + excess + doubt) / span
     weeks = (float(cases[0]), float(cases[1]))
     is_repaired = _is_repaired(reported, (1, math.exp(7 * rate)) if cases.all() else weeks)
     # A level has no backlogs, so its weeks hold as they were measured.
-    is_repaired &= prepared.cases.form != "level"
+    is_repaired &= not is_level
     if not is_repaired and reported[0] > 0 and reported[1] > 0:
         # The percentage must be that of the two totals that are shown beside it.
         rate = math.log(reported[1] / reported[0]) / 7
     return Growth(rate, rate - margin, rate + margin, weeks, reported, is_repaired)
+
+
+def _week(days: np.ndarray, is_level: bool) -> float:
+    """The total of seven known days, or the mean of a level's known days; else NaN."""
+    known = days[~np.isnan(days)]
+    if is_level:
+        return float(known.mean()) if known.size else math.nan
+    return float(known.sum()) if known.size == 7 else math.nan
+
+
+def _excess(repaired: RepairedCounts, last: int) -> float:
+    """The variance beyond Poisson's of the log ratio of two whole weeks, up to the day `last`."""
+    counts, week = repaired.counts[: last + 1], np.ones(7)
+    weekday = np.where(np.isnan(counts), 0, repaired.weekday(np.arange(counts.size)))
+    totals = np.convolve(np.nan_to_num(counts), week, "valid") + 0.5
+    exposure = np.convolve(weekday, week, "valid")
+    levels = np.log(totals / np.where(exposure > 2, exposure, np.nan))
+    ratios, every = levels[7:] - levels[:-7], 7 if repaired.coarse else 1
+    ratios[np.arange(ratios.size)[::-1] % every > 0] = np.nan
+    return float(excess_variance(ratios, 1 / totals[7:] + 1 / totals[:-7], every)[-1])
 
 
 def _is_repaired(reported: tuple[float, float], repaired: tuple[float, float]) -> bool:

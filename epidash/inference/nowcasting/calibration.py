@@ -11,9 +11,9 @@ UPSET_FACTOR = 6.0
 
 _DRIFTS = np.geomspace(0.03, 1.2, 10)[:, None]
 _CLUMPS = np.geomspace(1, 400, 10)
-_USUAL_DRIFT = 0.3
+_USUAL_DRIFT = 0.4
 _DRIFT_DOUBT = 0.6  # standard deviations of the logarithms, before any past nowcast is seen
-_CLUMP_DOUBT = 2.0
+_CLUMP_DOUBT = 3.0
 
 
 @dataclass(frozen=True)

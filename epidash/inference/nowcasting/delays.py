@@ -7,11 +7,12 @@ with that delay. Each needs only the dates old enough to show it, so recent ones
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import lfilter
 
 from epidash.inference.nowcasting.triangle import Triangle
 
-_MEMORY = {7: 14.0, 1: 8.0}  # steps in which a date's weight falls to 1/e, by the triangle's cycle
+_MEMORY = {7: 14.0, 1: 12.0}  # steps in which a date's weight falls to 1/e, by the triangle's cycle
 _LONG_MEMORY = 6.0  # times as long
 _WEEKDAY_MEMORY = 5.0  # weeks
 # How many late cases it takes to move an estimate halfway from the broader one.
@@ -19,6 +20,12 @@ _RECENT_CASES = 5.0
 _WEEKDAY_CASES = 10.0
 _TAIL_CASES = 2.0
 _TAIL_DECAY = 0.85  # of the cases from one delay to the next, where the data shows nothing
+_EARLY_WEIGHT = 0.1
+_WEEKDAY_WEEKS = 2.0
+_POWER_RISE = 0.2
+_BATCH_WEEKS = 8
+_BATCH_FACTOR = 1.5
+_BATCH_CASES = 3
 _LARGEST_HAZARD = 0.999
 _GAP_ROUNDS = 12
 _TINY = 1e-12
@@ -48,16 +55,24 @@ def estimate_delays(triangle: Triangle, releases: np.ndarray) -> Delays:
     known = ~np.isnan(added)
     gains, losses = (np.where(known, sign * added, 0).clip(0) for sign in (1, -1))
     base = np.maximum(np.where(known, totals[:, 1:], 0), gains)
+    if triangle.cycle == 1:
+        gains = _without_batches(gains, base)
     cells = np.stack([gains, losses, base])
+    # Cases from before reporting began had to wait for that, which later ones do not.
+    cells[:, : triangle.start] *= _EARLY_WEIGHT
     newest = releases[:, None] - np.arange(1, totals.shape[1])
 
     memory = _MEMORY[triangle.cycle]
     all_gains, all_losses, all_base = _remembered(cells, newest, memory * _LONG_MEMORY)
     new_gains, _, new_base = _remembered(cells, newest, memory)
-    gain = _shrunk(new_gains, new_base, _with_tail(all_gains, all_base), _RECENT_CASES)[:, None]
+    gain = _shrunk(new_gains, new_base, _with_tail(all_gains, all_base), _RECENT_CASES)
+    weeks = (releases - triangle.start).clip(0) * triangle.step_days / 7
+    gain = np.minimum(gain, _plausible_hazards(weeks, gain.shape[1], triangle.step_days))[:, None]
     loss = (all_losses / (all_base + all_losses + _TAIL_CASES))[:, None]
     if triangle.cycle > 1:
-        gain = gain * _weekday_factors(cells[::2], newest)
+        # In the first weeks, one busy release would pass for its weekday's habit.
+        trust = (weeks / _WEEKDAY_WEEKS).clip(max=1)[:, None, None]
+        gain = gain * (1 + trust * (_weekday_factors(cells[::2], newest) - 1))
     gain = gain.clip(max=_LARGEST_HAZARD)
 
     reported = _shares(gain - loss)
@@ -70,6 +85,17 @@ def _shares(hazards: np.ndarray) -> np.ndarray:
     """The share reported after each delay from 0 on, from the hazards of the delays from 1 on."""
     rungs = np.concatenate([1 - hazards, np.ones((*hazards.shape[:-1], 1))], axis=-1)
     return rungs[..., ::-1].cumprod(axis=-1)[..., ::-1]
+
+
+def _without_batches(gains: np.ndarray, base: np.ndarray) -> np.ndarray:
+    """Caps a lone late batch, as after a holiday, near the second largest of the weeks before.
+
+    Where nearly all is reported at once, one such week would set the factors for months.
+    """
+    hazards = gains / (base + _RECENT_CASES)
+    earlier = np.pad(hazards, [(_BATCH_WEEKS, 0), (0, 0)], constant_values=1)[:-1]
+    ranked = np.sort(sliding_window_view(earlier, _BATCH_WEEKS, axis=0), axis=-1)
+    return np.minimum(gains, _BATCH_FACTOR * ranked[..., -2] * base + _BATCH_CASES)
 
 
 def _remembered(cells: np.ndarray, newest: np.ndarray, memory: float, every: int = 1) -> np.ndarray:
@@ -96,6 +122,18 @@ def _with_tail(gains: np.ndarray, base: np.ndarray) -> np.ndarray:
         before = (gains[:, delay] + _TAIL_CASES * prior) / (base[:, delay] + _TAIL_CASES)
         hazards[:, delay] = before
     return hazards
+
+
+def _plausible_hazards(weeks: np.ndarray, delays: int, step_days: int) -> np.ndarray:
+    """The largest hazards to believe after so many `weeks` of reporting: releases x delays.
+
+    While reporting gets going, every date's total leaps at each release, and the ladder would
+    multiply those leaps without bound. So the share reported may grow only as a power of the
+    delay, which is 1 at first and ceases to bind once reporting has run longer than that delay.
+    """
+    delay = np.arange(1, delays + 1)
+    power = 1 + _POWER_RISE * (weeks[:, None] / (delay * step_days / 7).clip(1)) ** 2
+    return 1 - (delay / (delay + 1)) ** power
 
 
 def _weekday_factors(cells: np.ndarray, newest: np.ndarray) -> np.ndarray:

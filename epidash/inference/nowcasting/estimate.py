@@ -99,7 +99,7 @@ def sample_finals(
         )
     outstanding = estimate_outstanding(triangle, today)
     reported = triangle.latest[-outstanding.gains.size :, -1:]
-    added = sample_outstanding(outstanding, triangle.whole, random, triangle.cycle)
+    added = sample_outstanding(outstanding, triangle.whole, random)
     final = np.maximum(reported + added, reported.clip(max=0))
     notes = _notes(triangle, outstanding.delays, today in skipped)
     return final, outstanding.shares, outstanding.delays, notes

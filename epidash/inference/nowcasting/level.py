@@ -10,10 +10,12 @@ import numpy as np
 
 from epidash.cases.expected_counts import weekday_pattern
 
-_SHARE_NOISE = {7: 0.3, 1: 0.3}  # how the odds of being reported vary from date to date
-_DAMPING = {7: 0.95, 1: 0.6}  # the share of a growth rate that is left a step later
-_USUAL_BEND = 0.5  # of the logarithm of weekly totals
+_SHARE_NOISE = 0.35  # how far the logarithm of the share reported varies, relative to its size
+_DAMPING = {7: 0.95, 1: 0.6}  # by the cycle: the share of a growth rate that is left a step later
+_USUAL_BEND = 0.4  # of the logarithm of weekly totals
 _USUAL_NOISE = 0.15
+_FADING = {7: 0.5, 1: 0.0}  # the further share that is lost on a date without reports
+_STEEPEST = 2.0  # growth a week, as a logarithm
 _WEEKS = 12
 _TELLING_SHARE = 0.4
 _SURPRISE = 2.5  # standard deviations, beyond which the level is taken to have jumped
@@ -72,9 +74,11 @@ def filter_levels(
     be, which is 0 for an unknown date. Both are versions x dates, and `rows` has their positions.
     """
     cycle = dynamics.pattern.size
-    damping, steepest = _DAMPING[cycle], 2 / cycle
+    steepest = _STEEPEST / cycle
     counts, weekday = reported.clip(0).T, np.log(dynamics.pattern)[rows.T % cycle]
-    unsure = _SHARE_NOISE[cycle] ** 2 * (1 - shares.T).clip(0) ** 2
+    unsure = (_SHARE_NOISE * np.log(shares.T.clip(1e-3, 1))) ** 2
+    # A rise among the barely reported dates may only be quicker reporting, so it fades sooner.
+    fading = _DAMPING[cycle] * (1 - _FADING[cycle] * (1 - shares.T / _TELLING_SHARE).clip(0))
     opening = shares.cumsum(axis=1) <= cycle + 1
     level = np.log(
         ((counts.T * opening).sum(axis=1) + 0.5) / ((shares * opening).sum(axis=1) + 0.1)
@@ -82,7 +86,9 @@ def filter_levels(
     growth, joint = np.zeros((2, len(reported)))
     level_variance, growth_variance = growth + 1, growth + cycle * dynamics.shock
     steps = []
-    for count, share, offset, doubt in zip(counts, shares.T, weekday, unsure, strict=True):
+    for count, share, offset, doubt, damping in zip(
+        counts, shares.T, weekday, unsure, fading, strict=True
+    ):
         level = np.maximum(level + growth, _LOWEST_LEVEL)
         growth = damping * growth
         level_variance = level_variance + 2 * joint + growth_variance

@@ -13,7 +13,7 @@ _REPLAYS = {7: 42, 1: 40}  # past releases at which the nowcast is repeated, by 
 _REPLAY_EVERY = {7: 2, 1: 1}
 _ERROR_MEMORY = {7: 60.0, 1: 26.0}  # steps in which a past error's weight falls to 1/e
 _WARM_UP = 14  # dates before the first open one, on which the level settles
-_AGE_WEEKS = (0, 1, 3)  # dates from these ages on share a dispersion
+_AGE_WEEKS = (0, 1, 2, 3)  # dates from these ages on share a dispersion
 _TYPICAL_COUNT = 200  # what a rate's recent values are scaled to, so that their unit is irrelevant
 
 
@@ -87,17 +87,11 @@ def _dispersion(
     cycle: int,
 ) -> Dispersion:
     """Fits the errors of a week's total, and of one of its days, which tells clumps from drift."""
-    spread = expected * np.sqrt(variance)
-    parts = [(observed.sum(axis=1), expected.sum(axis=1), (spread**2).sum(axis=1), weights)]
+    terms = np.stack([observed, expected, expected**2 * variance])
+    errors = terms.sum(axis=2)
     if cycle > 1 and (days := np.flatnonzero(expected.any(axis=0))).size:
         releases = np.arange(weights.size)
-        day = releases, days[2 * releases % days.size]
-        parts = [
-            (*parts[0][:3], weights * _WEEK_WEIGHT),
-            (observed[day], expected[day], spread[day] ** 2, weights * _DAY_WEIGHT),
-        ]
-    return fit_dispersion(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-_WEEK_WEIGHT = 0.5
-_DAY_WEIGHT = 0.5
+        errors = np.hstack([errors, terms[:, releases, days[2 * releases % days.size]]])
+        # Neither is news of its own: the day is part of the week, and the weeks overlap.
+        weights = np.tile(weights / 2, 2)
+    return fit_dispersion(errors[0], errors[1], errors[2], weights)

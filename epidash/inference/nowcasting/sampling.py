@@ -8,15 +8,13 @@ from epidash.inference.nowcasting.outstanding import Outstanding
 
 DRAWS = 1000
 _NEGLIGIBLE = 1e-3  # expected cases
-_WIDENING = {7: 1.0, 1: 1.0}
 
 
 def sample_outstanding(
-    outstanding: Outstanding, whole: bool, random: np.random.Generator, cycle: int = 7
+    outstanding: Outstanding, whole: bool, random: np.random.Generator
 ) -> np.ndarray:
     """Draws what will be added to each date, in the triangle's numbers: dates x `DRAWS`."""
     gains, drift, clump = outstanding.gains, outstanding.drift[:, None], outstanding.clump[:, None]
-    drift = drift * _WIDENING[cycle]
     upset = np.where(random.random(DRAWS) < UPSET_CHANCE, UPSET_FACTOR, 1)
     shared = np.log1p(upset * drift**2)
     # Evenly spaced quantiles keep the largest source of error free of sampling noise.

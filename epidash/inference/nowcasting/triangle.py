@@ -12,6 +12,7 @@ from epidash.inference.preparation.days import LARGEST_COUNT, day_index, day_off
 
 _SMALLEST_RELEASE = 8  # cases; where fewer are usual, a release without any may be chance
 _LONGEST_PAUSE_DAYS = 21  # a longer silence means that the cases have stopped
+_FIRST_CASES = 5
 _MONTH_DAYS = (28, 31)
 
 
@@ -51,6 +52,18 @@ class Triangle:
     def published(self) -> np.ndarray:
         """The releases of which any cell is known, in order."""
         return np.flatnonzero(np.bincount(self.releases[~np.isnan(self.totals)]))
+
+    @cached_property
+    def start(self) -> int:
+        """The release by which the first few cases had been reported.
+
+        Cases that were already there when their date was first seen count from that date.
+        """
+        added = np.diff(self.latest, axis=1, prepend=0).clip(0)
+        is_first_sight = np.diff(self.seen >= 0, axis=1, prepend=False)
+        releases = np.where(is_first_sight, self.releases[:, :1], self.releases)
+        running = np.bincount(releases.ravel(), added.ravel()).cumsum()
+        return int(np.argmax(running >= min(_FIRST_CASES, running[-1])))
 
     def up_to(self, release: int) -> "Triangle":
         """The triangle as it stood at that release."""

@@ -37,9 +37,28 @@ def trend(prepared: PreparedSeries, growth: Growth) -> tuple[Headline, str]:
         return _nothing_lately(prepared, quiet)
     headline, sentence = _with_repairs(prepared.nowcasted, growth)
     if prepared.nowcast_days:
-        headline = replace(headline, label=_("Is it growing? (nowcast)"))
         sentence += " " + _("This includes the reports that are still expected.")
-    return headline, sentence
+    return marked_as_nowcast(headline, prepared), sentence
+
+
+def marked_as_nowcast(headline: Headline, prepared: PreparedSeries) -> Headline:
+    """Says in the label of a figure about the last days that it rests on a nowcast, if it does."""
+    if not prepared.nowcast_days:
+        return headline
+    return replace(headline, label=_("{label} (nowcast)").format(label=headline.label))
+
+
+def disagreement(growth: Growth, lower: float, upper: float) -> list[str]:
+    """A warning if R's range, from `lower` to `upper`, and the trend give different answers."""
+    by_r, by_trend = int(lower > 1) - int(upper < 1), int(growth.lower > 0) - int(growth.upper < 0)
+    if by_r == by_trend or not (by_r or growth.has_direction):
+        return []
+    return [
+        _(
+            "R and the weekly change compare different days, and do not agree on whether there "
+            "is a clear change. Take the direction as unsettled."
+        )
+    ]
 
 
 def _with_repairs(prepared: PreparedSeries, growth: Growth) -> tuple[Headline, str]:

@@ -22,7 +22,13 @@ from epidash.models.diseases import DISEASES, SerialInterval, own_interval
 from epidash.scenarios.forecast import ForecastScenario
 from epidash.views.document import Headline, Range, Summary, Table, daily_table, rows_by_day
 from epidash.views.forecast.nowcast import nowcast_in_words
-from epidash.views.forecast.trend import format_amount, trend, weekly_quantity
+from epidash.views.forecast.trend import (
+    disagreement,
+    format_amount,
+    marked_as_nowcast,
+    trend,
+    weekly_quantity,
+)
 from epidash.views.wording import format_chance
 
 _RECENT_DAYS = 182
@@ -90,7 +96,7 @@ class ForecastView:
             headline,
             self._as_estimate(self._last_week_headline()),
             *self._beds_headlines(),
-            *self._r_headlines(),
+            *(marked_as_nowcast(r, self.prepared) for r in self._r_headlines()),
             Headline("next-week", label, median, between),
         ]
         late = nowcast_in_words(self.prepared)[:1] if len(open_periods(self.prepared, 7)) else []
@@ -100,6 +106,9 @@ class ForecastView:
             findings.append(
                 _("The forecast also weighs earlier weeks, and so does not continue that change.")
             )
+        if not self._why_r_is_unsure():
+            last = self._rt.iloc[-1]
+            findings += disagreement(growth, last["lower_wide"], last["upper_wide"])
         if self.why_no_r and cases.form != "level":
             findings.append(self.why_no_r)
         title = up_to(cases.title, self.prepared.daily.index[-1])
@@ -155,6 +164,17 @@ class ForecastView:
         detail = _("on {day}").format(day=format_day(self._beds.index[-1]))
         return [Headline("beds", self._beds_label, format_fixed(self._beds.iloc[-1]), detail)]
 
+    def _why_r_is_unsure(self) -> str:
+        """Why the latest R is not shown; empty if it is."""
+        series = self.prepared.nowcasted
+        if self._rt.empty or self._rt.index[-1] != series.settled.index[-1]:
+            return _("too few cases")
+        last = self._rt.iloc[-1]
+        # Few cases to have caused them make R as unsure as few cases do.
+        if last["cases"] < FEWEST_CASES or last["cases"] / last["mean"] < _FEWEST_SOURCES:
+            return _("too few cases")
+        return _("distorted by a backlog") if series.has_backlog() else ""
+
     def _r_headlines(self) -> list[Headline]:
         cases, unknown = self.prepared.cases, format_number(None)
         known = DISEASES.get(cases.disease or "")
@@ -167,16 +187,11 @@ class ForecastView:
         is_preset = known and known.interval == self.interval
         basis = _(known.label) if known and is_preset else _("own interval")
         label = _("R, for {disease}").format(disease=basis)
-        if self._rt.empty or self._rt.index[-1] != self.prepared.nowcasted.settled.index[-1]:
-            return [Headline("r", label, unknown, _("too few cases"))]
+        if reason := self._why_r_is_unsure():
+            return [Headline("r", label, unknown, reason)]
         last = self._rt.iloc[-1]
-        # Few cases to have caused them make R as unsure as few cases do.
-        if last["cases"] < FEWEST_CASES or last["cases"] / last["mean"] < _FEWEST_SOURCES:
-            return [Headline("r", label, unknown, _("too few cases"))]
-        if self.prepared.nowcasted.has_backlog():
-            return [Headline("r", label, unknown, _("distorted by a backlog"))]
-        detail = _("95% range {lower} to {upper} or wider").format(
-            lower=format_fixed(last["lower"], 2), upper=format_fixed(last["upper"], 2)
+        detail = _("95% range {lower} to {upper}").format(
+            lower=format_fixed(last["lower_wide"], 2), upper=format_fixed(last["upper_wide"], 2)
         )
         headlines = [Headline("r", label, format_fixed(last["mean"], 2), detail)]
         if pd.notna(rki := self._indicators["rki_r"].iloc[-2]):
@@ -229,14 +244,15 @@ class ForecastView:
         cases = self.prepared.cases
         past = pd.concat([self.prepared.daily, self._indicators, self._rt], axis=1)
         what, spread = capitalised(cases.quantity), _("{what} (totals spread over their days)")
+        wide = [_("{bound} (with uneven and late reports)").format(bound=b) for b in _bounds(95)]
         columns = [
             what if cases.form == "level" else spread.format(what=what),
             _("{what} in the week to this day").format(what=weekly_quantity(cases)),
             _("7-day incidence"),
             _("7-day R (RKI)"),
-            *([_("R (Cori)"), *_bounds(95)] if self.interval else []),
+            *([_("R (Cori)"), *_bounds(95), *wide] if self.interval else []),
         ]
-        past = past.drop(columns="cases", errors="ignore")
+        past = past.drop(columns=["cases", "nowcast"], errors="ignore")
         return [
             daily_table(_("Forecast, day by day"), ranges(self.forecast.samples), _range_columns()),
             daily_table(_("Reports and R, day by day"), past, columns),
@@ -272,7 +288,7 @@ def known_later(scenario: ForecastScenario, prepared: PreparedSeries) -> pd.Seri
 def _rt_caption(interval: SerialInterval) -> str:
     return _(
         "Above 1, cases grow. Serial interval: mean {mean} days, standard deviation {sd}. "
-        "The range assumes Poisson counts and is too narrow where reporting is uneven."
+        "The range covers uneven counts and late reports, but not doubt about that interval."
     ).format(mean=format_number(interval.mean), sd=format_number(interval.sd))
 
 

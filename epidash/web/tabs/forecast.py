@@ -80,7 +80,10 @@ def _settings(state: ForecastState) -> list[Any]:
             _("Incomplete last days"),
             unit=_("days"),
             placeholder=_("detect"),
-            help=_("Days whose reports are still arriving are left out. Enter 0 to use them all."),
+            help=_(
+                "Days whose reports are still arriving are nowcast if the delay is known, and else "
+                "left out. A number leaves out so many days, without a nowcast; 0 uses them all."
+            ),
         ),
         last_day(
             "last_day",

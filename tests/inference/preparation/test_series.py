@@ -8,7 +8,6 @@ from epidash.errors import InputError
 from epidash.inference.forecasting.backtest import Backtest, backtest_prepared, baseline_quantiles
 from epidash.inference.forecasting.ensemble import forecast_prepared
 from epidash.inference.forecasting.growth import recent_growth
-from epidash.inference.forecasting.kalman import kalman_filter
 from epidash.inference.preparation.series import PreparedSeries, up_to
 from epidash.inference.rt import indicators, rt, rt_table
 from epidash.inference.scores import HUB_LEVELS, weighted_interval_score
@@ -145,12 +144,13 @@ def test_unsuitable_series_get_a_message(cases, message):
 
 def test_the_trends_interval_is_that_of_a_ratio_of_two_counts():
     prepared = PreparedSeries(
-        cases=series([*[19, 20, 21] * 11, 19, 21, 29, 31, 30, 29, 31, 30, 30])
+        cases=series([*[19, 20, 21] * 25, 19, 21, 29, 31, 30, 29, 31, 30, 30])
     )
-    growth, noise = recent_growth(prepared), kalman_filter(prepared.repaired).noise
+    growth = recent_growth(prepared)
     before, last = growth.reported
     assert growth.weekly_change == pytest.approx(last / before - 1, rel=0.01)
-    error = np.sqrt(1 / before + 1 / last + 2 * noise / 7) / 7
+    # The past was steadier than chance, so only Poisson's error is left.
+    error = np.sqrt(1 / before + 1 / last) / 7
     assert growth.upper - growth.rate == pytest.approx(stats.norm.ppf(0.975) * error, rel=0.01)
 
 
