@@ -1,24 +1,33 @@
 """A parsed case file with all its regions."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
 
 import pandas as pd
 
+from epidash.cases.by_region.levels import codes_of, disjoint, levels_of
+from epidash.cases.by_region.regions import Regions
 from epidash.cases.columns.roles import PARTS, role_of
 from epidash.cases.counts.assemble import Counted, count_cases, name_of_file
 from epidash.cases.counts.delays import event_days
-from epidash.cases.counts.grid import regular_cases
+from epidash.cases.counts.grid import regular_series
 from epidash.cases.findings import Log
+from epidash.cases.notes import listing
 from epidash.cases.rows.dated import Rows, filtered_rows
 from epidash.cases.rows.extract import region_rows
+from epidash.cases.rows.labels import choices_of
 from epidash.cases.rows.regions import region_columns
-from epidash.cases.selection import ALL
+from epidash.cases.selection import ALL, Question
 from epidash.cases.series import CaseSeries
 from epidash.cases.units import Measure, Unit
 from epidash.cases.values.dates import Times
+from epidash.cases.values.text import matching
 from epidash.errors import InputError, input_error
+from epidash.progress import Progress, no_progress
+
+_Read = tuple[dict[str, CaseSeries], dict[str, str]]
+"""The series that could be read, and for each of the others its problem."""
 
 
 class Dataset:
@@ -43,6 +52,7 @@ class Dataset:
 
     def __init__(self, rows: Rows, source: str) -> None:
         self.rows, self.source = rows, source
+        self._all: _Read | None = None
 
     @property
     def regions(self) -> list[str]:
@@ -75,11 +85,9 @@ class Dataset:
 
     @cached_property
     def populations(self) -> pd.Series:
-        known = {}
         names = [n for n in self.rows.columns.measures if role_of(n).quantity == "population"]
-        for region in self.regions if names or self.rows.findings.selection.population else ():
-            with suppress(InputError):
-                known[region] = self.series(region).population
+        read = self._read_all()[0] if names or self.rows.findings.selection.population else {}
+        known = {region: series.population for region, series in read.items()}
         return pd.Series(known, pd.Index(self.regions, name="region"), float, "population")
 
     def series(self, region: str | None = None, *, population: float | None = None) -> CaseSeries:
@@ -112,23 +120,98 @@ class Dataset:
         Raises:
             InputError: No region has this quantity or can be read.
         """
-        columns: dict[str, pd.Series] = {}
-        if quantity == "new_cases" and len(self.regions) > 1:
-            with suppress(InputError):
-                columns = regular_cases(self.rows, self.counted)
-        singly: dict[str, CaseSeries] = {}
-        for region in [region for region in self.regions if region not in columns]:
-            with suppress(InputError):
-                singly[region] = self.series(region)
+        read = self._read_all()[0]
         # A rate that lacks its population must not stand beside rates that became counts.
-        has_converted = any(series.per and series.unit == "count" for series in singly.values())
-        for region, series in singly.items():
-            if quantity in series.frame and not (has_converted and series.unit == "rate"):
-                columns[region] = series.frame[quantity]
+        has_converted = any(series.per and series.unit == "count" for series in read.values())
+        columns = {
+            region: series.frame[quantity]
+            for region, series in read.items()
+            if quantity in series.frame and not (has_converted and series.unit == "rate")
+        }
         if not columns:
             self._first_readable().series.column(quantity)
         table = pd.concat(columns, axis=1, sort=True)
         return table.reindex(columns=pd.Index(self.regions, name="region"))
+
+    def regions_by(self, column: str | None = None, progress: Progress = no_progress) -> Regions:
+        """Returns the series of every region, or of every age group or disease, and their total.
+
+        Args:
+            column: One of `groups`, or None for the regions. A group's series is that of the
+                region that was chosen, or else of all regions together.
+            progress: Is told the share that has been read.
+
+        Returns:
+            The series, with the same numbers as `series` gives, and the problems of those that
+            cannot be read.
+
+        Raises:
+            InputError: There is no such column, or not one series can be read.
+        """
+        rows = self.rows
+        if column is None:
+            read, problems = self._read_all(progress)
+            levels, role = levels_of(rows, read), "state"
+        else:
+            column = self._group_column(column)
+            wanted = rows.findings.selection.region or (ALL if len(self.regions) > 1 else None)
+            read, problems = _each(
+                filter(None, choices_of(rows.labels[column])),
+                lambda label: self.where({column: label}).counted(wanted).series,
+                progress,
+            )
+            levels, role = {}, rows.columns.labels[column]
+        if not read:
+            if column is None:
+                self._first_readable()
+            raise InputError(next(iter(problems.values())))
+        parts, total_key = disjoint(read, levels, role)
+        whole = read.get(total_key or "")
+        if whole is None and len(parts) > 1 and self._has_own_sum(column):
+            with suppress(InputError):
+                whole = self.counted(ALL if column is None else wanted).series
+        return Regions(
+            series={name: series for name, series in read.items() if name != total_key},
+            problems=problems,
+            column=column,
+            levels=levels,
+            codes=codes_of(rows) if column is None else {},
+            parts=parts,
+            whole=whole,
+            total_key=total_key or ALL,
+        )
+
+    def _has_own_sum(self, column: str | None) -> bool:
+        """Whether the rows hold more than the sum of the series: delays, or cases of no region."""
+        rows = self.rows
+        names = rows.places if column is None else [column]
+        has_blanks = any("" in rows.texts[name] for name in names)
+        return bool(rows.history or rows.is_line_list or has_blanks or (names and self._lacks_some))
+
+    @property
+    def _lacks_some(self) -> bool:
+        return bool(self._all and self._all[1])
+
+    def _group_column(self, wanted: str) -> str:
+        if names := matching(wanted, self.groups):
+            return names[0]
+        raise input_error(
+            "“{column}” is no column of age groups, sexes or diseases. Those in the file are: "
+            "{columns}.",
+            column=wanted,
+            columns=listing(self.groups) or "–",
+        )
+
+    def _read_all(self, progress: Progress = no_progress) -> _Read:
+        if self._all is None:
+            quick: dict[str, CaseSeries] = {}
+            if len(self.regions) > 1:
+                with suppress(InputError):
+                    quick = regular_series(self.rows, self.counted)
+            self._all = _each(
+                self.regions, lambda name: quick.get(name) or self.series(name), progress
+            )
+        return self._all
 
     def onsets_and_reports(self, region: str | None = None) -> pd.DataFrame:
         """Returns a region's cases by the date of their onset and the date of their report.
@@ -189,3 +272,14 @@ class Dataset:
         if name or len(columns) < 2 or self.rows.findings.selection.column:
             return {name or name_of_file(self.source): wanted}
         return {column: column for column in columns}
+
+
+def _each(names: Iterable[str], read: Callable[[str], CaseSeries], progress: Progress) -> _Read:
+    series, problems, names = {}, {}, list(names)
+    for done, name in enumerate(names):
+        progress(done / len(names))
+        try:
+            series[name] = read(name)
+        except InputError as error:
+            problems[name] = error.prompt if isinstance(error, Question) else str(error)
+    return series, problems

@@ -379,17 +379,14 @@ def check_reports(days: Sequence[int], columns: Iterable[Sized] = ()) -> None:
         raise input_error("The dates of the case data must rise, over 100 years at most.")
 
 
-class CaseData(Record):
-    """A `CaseSeries` as JSON, for scenario files and the page's state."""
+class SeriesFacts(Record):
+    """All that is saved of a `CaseSeries` beside its dates and counts."""
 
     name: str
     source: str = ""
     population: Annotated[FiniteFloat, Field(gt=0)] | None = None
     step_days: int = Field(default=1, ge=1, le=366)
     date_marks: DateMarks = "end"
-    dates: list[dt.date] | None = None
-    days: list[Annotated[int, Field(ge=-(10**6), le=10**6)]] | None = None
-    counts: dict[Quantity, list[FiniteFloat | None]] = Field(min_length=1)
     since_previous: tuple[Quantity, ...] = ()
     unit: Unit = "count"
     per: Annotated[int, Field(ge=1, le=10**9)] | None = None
@@ -405,16 +402,24 @@ class CaseData(Record):
     )
     notes: tuple[Note, ...] = ()
 
-    @model_validator(mode="after")
-    def _check_times(self) -> Self:
-        times = self.days or [date.toordinal() for date in self.dates or []]
-        if not times or (self.days and self.dates):
-            raise ValueError(_("The case data needs either dates or day numbers."))
+    @staticmethod
+    def fields_of(series: CaseSeries) -> dict[str, Any]:
+        triangle = None if series.triangle is None else TriangleData.from_frame(series.triangle)
+        fields = {name: getattr(series, name) for name in _SAVED_AS_THEY_ARE}
+        return fields | {"triangle": triangle, "notes": series.remarks}
+
+    def with_frame(self, frame: pd.DataFrame) -> CaseSeries:
+        fields = {name: getattr(self, name) for name in _SAVED_AS_THEY_ARE}
+        step = self.step_days * one_day(frame.index)
+        triangle = self.triangle.to_frame(frame.index[-1:], step) if self.triangle else None
+        return CaseSeries(frame=frame, triangle=triangle, remarks=self.notes, **fields).as_counts()
+
+    def check_against(self, times: Sequence[int], *, dated: bool) -> None:
+        """Refuses facts that do not fit each other, or these day numbers."""
         if self.unit == "rate" and not self.per:
             raise input_error("The case data is a rate, so it needs the entry “per”. Add it.")
-        if isinstance(self.complete_until, dt.date if self.days else int):
+        if isinstance(self.complete_until, int if dated else dt.date):
             raise ValueError(_("The case data needs either dates or day numbers."))
-        check_reports(times, self.counts.values())
         if self.triangle:
             step = self.step_days
             is_even = step in LONGEST_DELAY and not (np.diff(times) % step).any()
@@ -422,6 +427,22 @@ class CaseData(Record):
                 raise input_error(
                     "The dates of report do not fit the case data. Read the file again."
                 )
+
+
+class CaseData(SeriesFacts):
+    """A `CaseSeries` as JSON, for scenario files and the page's state."""
+
+    dates: list[dt.date] | None = None
+    days: list[Annotated[int, Field(ge=-(10**6), le=10**6)]] | None = None
+    counts: dict[Quantity, list[FiniteFloat | None]] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _check_times(self) -> Self:
+        times = self.days or [date.toordinal() for date in self.dates or []]
+        if not times or (self.days and self.dates):
+            raise ValueError(_("The case data needs either dates or day numbers."))
+        check_reports(times, self.counts.values())
+        self.check_against(times, dated=not self.days)
         return self
 
     @classmethod
@@ -433,12 +454,7 @@ class CaseData(Record):
             else {"days": list(frame.index)}
         )
         counts = frame.astype(object).where(frame.notna(), None).to_dict("list")
-        triangle = None if series.triangle is None else TriangleData.from_frame(series.triangle)
-        return cls.model_validate(
-            {name: getattr(series, name) for name in _SAVED_AS_THEY_ARE}
-            | times
-            | {"counts": counts, "triangle": triangle, "notes": series.remarks}
-        )
+        return cls.model_validate(cls.fields_of(series) | times | {"counts": counts})
 
     def to_series(self) -> CaseSeries:
         index = (
@@ -447,11 +463,7 @@ class CaseData(Record):
             else pd.Index(self.days or [], name="day")
         )
         counts = {name: self.counts[name] for name in QUANTITIES if name in self.counts}
-        frame = pd.DataFrame(counts, index=index, dtype=float)
-        fields = {name: getattr(self, name) for name in _SAVED_AS_THEY_ARE}
-        step = self.step_days * one_day(index)
-        triangle = self.triangle.to_frame(index[-1:], step) if self.triangle else None
-        return CaseSeries(frame=frame, triangle=triangle, remarks=self.notes, **fields).as_counts()
+        return self.with_frame(pd.DataFrame(counts, index=index, dtype=float))
 
 
-_SAVED_AS_THEY_ARE = CaseData.model_fields.keys() - {"dates", "days", "counts", "triangle", "notes"}
+_SAVED_AS_THEY_ARE = SeriesFacts.model_fields.keys() - {"triangle", "notes"}

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from epidash import read_cases, read_dataset
-from epidash.cases.counts.grid import regular_cases
+from epidash.cases.counts.grid import regular_series
 from epidash.cases.read import inspect_cases
 from epidash.cases.selection import Question, Selection
 from epidash.errors import InputError
@@ -87,7 +87,7 @@ def test_a_region_with_faulty_data_is_blank_and_does_not_stop_the_others(dataset
     west = rows("{d},West,{o},0") + "2020-03-05,West,90,0\n"
     data = dataset(LONG + east + west)
     assert columns(data.table()) == {"East": [], "North": NEW, "South": OTHER, "West": []}
-    assert set(regular_cases(data.rows, data.counted)) == {"North", "South"}
+    assert set(regular_series(data.rows, data.counted)) == {"North", "South"}
     assert data.step_days == 1
     with pytest.raises(InputError, match="fewer than two dates"):
         data.series("East")
@@ -146,16 +146,16 @@ def test_regions_added_up_at_once_equal_those_read_one_by_one(dataset, heading):
             days = {8: DAYS[5:], 9: DAYS[:9] + DAYS[10:]}.get(region, DAYS)
             lines += [f"{day},R{region},{age},{cells[DAYS.index(day)]}\n" for day in days]
     data = dataset(f"date,region,age,{heading}\n" + "".join(lines))
-    at_once = regular_cases(data.rows, data.counted)
-    assert {"R0", "R1", "R8"} <= set(at_once) <= {"R0", "R1", "R2", "R3", "R7", "R8"}
+    at_once = regular_series(data.rows, data.counted)
+    assert {"R0", "R1", "R8"} <= set(at_once) <= {"R0", "R1", "R2", "R3", "R7", "R8", "R9"}
     for region, cases in at_once.items():
-        assert cases.to_dict() == data.series(region).frame["new_cases"].to_dict()
+        assert cases.frame.equals(data.series(region).frame)
 
 
 def test_regions_with_a_column_each_are_read_at_once_unless_they_differ(dataset):
     text = "date,North,South,East,West\n" + rows("{d},{N},{O},{n},{X}", DAYS)
     data = dataset(text.replace(",14,1\n", ",14,\n"))
-    assert set(regular_cases(data.rows, data.counted)) == {"North", "South", "West"}
+    assert set(regular_series(data.rows, data.counted)) == {"North", "South", "West"}
     counts = {"North": NEW, "South": OTHER, "East": NEW, "West": DEATHS[:4] + DEATHS[5:]}
     assert columns(data.table()) == counts
 

@@ -12,7 +12,14 @@ from epidash.cases.counts import checks
 from epidash.cases.counts.delays import last_complete_onset, note_other_dates
 from epidash.cases.counts.description import described
 from epidash.cases.counts.extras import extras
-from epidash.cases.counts.kinds import KINDS, case_kind, gives_states, increases, looks_cumulative
+from epidash.cases.counts.kinds import (
+    KINDS,
+    case_kind,
+    gives_states,
+    increases,
+    known_values,
+    looks_cumulative,
+)
 from epidash.cases.counts.late_reports import reporting_triangle
 from epidash.cases.counts.measures import (
     against_rates,
@@ -70,6 +77,13 @@ def count_cases(found: RegionRows, file_name: str) -> Counted:
 def name_of_file(file_name: str) -> str:
     """Returns the name for a series whose region the file does not give."""
     return file_name.partition(".")[0] or file_name
+
+
+def stated_population(by_date: pd.Series) -> float | None:
+    """Returns the last number in a column of populations, if they can be one region's."""
+    known = known_values(by_date)
+    is_steady = len(known) and known.min() >= 100 and known.max() < 1.5 * known.min()
+    return float(known[-1]) if is_steady else None
 
 
 class _Assembly:
@@ -289,9 +303,7 @@ class _Assembly:
         ]
         # Each part may repeat the whole region's population, or have its own.
         if population is None and len(names) == 1 and self.parts.rows[WHEN].is_unique:
-            known = self.sums.by_date(names[0]).dropna()
-            if len(known) and known.min() >= 100 and known.max() < 1.5 * known.min():
-                population = float(known.iloc[-1])
+            population = stated_population(self.sums.by_date(names[0]))
         if population:
             self.log.decide("population", f"{population:.0f}")
         return population

@@ -112,19 +112,24 @@ def _slips_in_counts(known: pd.Series) -> pd.Index:
     return known.index[(high | low) & (around.count(axis=1) > 3)]
 
 
+def check_corrections(counts: pd.Series, log: Log) -> None:
+    """Notes the negative ones among new counts by date."""
+    if (counts.to_numpy() < 0).any():
+        falls = counts[counts < 0]
+        log.note(
+            "Dates with a negative count or a falling total: {count}, the largest {value} "
+            "on {date}. Such corrections were kept, so that the total is the publisher's.",
+            count=len(falls),
+            value=falls.min(),
+            date=falls.idxmin(),
+        )
+
+
 def check_series(series: CaseSeries, kind: str, log: Log) -> None:
     """Notes negative counts, a first total that holds earlier cases, and an incomplete end."""
     frame = series.frame
     if "new_cases" in frame:
-        falls = frame["new_cases"][frame["new_cases"] < 0]
-        if len(falls):
-            log.note(
-                "Dates with a negative count or a falling total: {count}, the largest {value} "
-                "on {date}. Such corrections were kept, so that the total is the publisher's.",
-                count=len(falls),
-                value=falls.min(),
-                date=falls.idxmin(),
-            )
+        check_corrections(frame["new_cases"], log)
     if kind == "cumulative" and series.opens_with_backlog:
         log.note(
             "The first total, {value}, counts as new cases but includes those of earlier days.",

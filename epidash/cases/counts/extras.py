@@ -15,7 +15,7 @@ from epidash.cases.series import STOCKS
 from epidash.cases.values.text import matching
 from epidash.cases.values.vocabulary import says
 
-_QUANTITIES: dict[Extra, str] = {
+EXTRA_QUANTITIES: dict[Extra, str] = {
     "active": "active",
     "deaths": "new_deaths",
     "recovered": "new_recovered",
@@ -29,7 +29,7 @@ def extras(
 ) -> Iterator[tuple[str, str, bool]]:
     """Yields each further series' quantity, its column, and whether that holds running totals."""
     for extra, names in _candidates(measures, cases, log).items():
-        quantity = _QUANTITIES[extra]
+        quantity = EXTRA_QUANTITIES[extra]
         if quantity == "active" == case_kind:
             continue
         columns = {name: sums.by_date(name) for name in without_flags(names, sums.numbers.cells)}
@@ -48,13 +48,18 @@ def extras(
 
 
 def _is_total(name: str, sums: Sums, case_kind: str) -> bool:
+    is_total = holds_totals(name, sums.by_date(name), case_kind)
+    return sums.parts_are_totals(name) if is_total is None else is_total
+
+
+def holds_totals(name: str, values: pd.Series, case_kind: str) -> bool | None:
+    """Whether a further column holds running totals, or None if only its parts can tell."""
     if named := role_of(name).kind:
         return named == "cumulative"
-    values = sums.by_date(name)
     by_values = looks_cumulative(values)
     if by_values is False and case_kind == "cumulative":
         # Few deaths make a total that stands still.
-        return values.nunique() == 1 or sums.parts_are_totals(name)
+        return True if values.nunique() == 1 else None
     return case_kind == "cumulative" if by_values is None else by_values
 
 
@@ -72,7 +77,7 @@ def _candidates(measures: list[str], cases: str, log: Log) -> dict[Extra, list[s
         for name in counts
     )
     found = {}
-    for extra in _QUANTITIES:
+    for extra in EXTRA_QUANTITIES:
         wanted = log.selection.extra.get(extra)
         if wanted is not None:
             found[extra] = matching(wanted, measures)[:1]

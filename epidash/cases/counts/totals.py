@@ -38,7 +38,7 @@ def total_labels(by_label: pd.DataFrame, role: str, region: str | None) -> list[
     own, others = own[both], others[both]
     if len(own) < 2:
         return []
-    if role in REGION_LEVELS[2:] and [n for n in labels if _is_nation(n)] == [largest]:
+    if role in REGION_LEVELS[2:] and [n for n in labels if is_nation(n)] == [largest]:
         # A nation is the total of its states, even if only some of them are listed.
         is_sum = (own >= 0.98 * others).mean() >= 0.8 or largest in subtotals(by_label)
     elif largest in likely:
@@ -54,7 +54,7 @@ def total_labels(by_label: pd.DataFrame, role: str, region: str | None) -> list[
     return [str(largest)] if is_sum else []
 
 
-def _is_nation(label: str) -> bool:
+def is_nation(label: str) -> bool:
     return words(label) in _nations() or says_only(label, "nations")
 
 
