@@ -13,6 +13,7 @@ from epidash.cases.completeness import count_incomplete_days
 from epidash.cases.diseases import disease_name
 from epidash.cases.expected_counts import count_scale
 from epidash.cases.notes import Note, Record, note
+from epidash.cases.spans import Spans, day_step
 from epidash.cases.triangle import (
     LONGEST_DELAY,
     LONGEST_USUAL_DELAY,
@@ -215,7 +216,8 @@ class CaseSeries:
         """
         if self.triangle is None:
             return self
-        ends, length = self._periods(self.triangle.index)[1], one_day(self.frame.index)
+        ends = pd.Index(self._periods(self.triangle.index.to_numpy())[1])
+        length = one_day(self.frame.index)
         steps = (day - ends[0]) // (self.step_days * length)
         triangle = known_after(self.triangle, steps)
         if triangle is None:
@@ -263,25 +265,24 @@ class CaseSeries:
         """
         if "new_cases" not in self.frame or self.step_days > 7 or self.form == "level":
             return 0
-        reports = self.intervals().iloc[int(self.opens_with_backlog) :]
-        if reports.empty:
+        spans = self.spans()[int(self.opens_with_backlog) :]
+        if not spans:
             return 0
-        daily = self.daily().loc[reports["start"].iloc[0] :]
-        days = count_incomplete_days(daily.to_numpy() * count_scale(daily.to_numpy(), self.form))
+        daily = spans.by_day()
+        days = count_incomplete_days(daily * count_scale(daily, self.form))
+        is_late = spans.ends >= daily.size - days
         if (last := self.complete_until) is not None:
-            late = reports[reports.index > (pd.Timestamp(last) if self.dated else last)]
-            days = max(days, len(daily.loc[late["start"].iloc[0] :]) if len(late) else 0)
-        return days and len(
-            daily.loc[reports["start"][reports["end"] >= daily.index[-days]].min() :]
-        )
+            is_late |= (self.frame.index > (pd.Timestamp(last) if self.dated else last))[spans.rows]
+        return int(daily.size - spans.starts[is_late].min(initial=daily.size))
 
     @property
     def opens_with_backlog(self) -> bool:
         """Whether the first count is a running total of earlier cases, not one period's cases."""
         if "new_cases" not in self.since_previous:
             return False
-        counts, chance = self.frame["new_cases"].dropna(), 10 * (self.unit == "count")
-        return len(counts) > 2 and counts.iloc[0] > chance + 3 * counts.iloc[1:8].max()
+        counts, chance = self.frame["new_cases"].to_numpy(dtype=float), 10 * (self.unit == "count")
+        counts = counts[~np.isnan(counts)]
+        return len(counts) > 2 and counts[0] > chance + 3 * counts[1:8].max()
 
     def intervals(self, column: str = "new_cases") -> pd.DataFrame:
         """Returns the days that each count covers.
@@ -293,16 +294,24 @@ class CaseSeries:
             A row for each count that is not blank, indexed like `frame`, with its first day
             `start`, its last day `end` and its `value` in people.
         """
+        spans = self.spans(column)
         values = self.column(column).dropna()
-        start, end = self._periods(values.index)
+        return pd.DataFrame(
+            {"start": spans.first, "end": spans.last, "value": values}, values.index
+        )
+
+    def spans(self, column: str = "new_cases") -> Spans:
+        """What `intervals` gives, as arrays."""
+        values = self.column(column).to_numpy(dtype=float, na_value=np.nan)
+        rows = np.flatnonzero(~np.isnan(values))
+        dates = self.frame.index.to_numpy()[rows]
         if column in STOCKS:
-            start = end = values.index
-        elif len(values) > 1:
-            after_previous = end[:-1] + one_day(end)
-            if column not in self.since_previous:
-                after_previous = after_previous.where(after_previous > start[1:], start[1:])
-            start = start[:1].append(after_previous)
-        return pd.DataFrame({"start": start, "end": end, "value": values}, index=values.index)
+            return Spans(rows, dates, dates, values[rows])
+        first, last = self._periods(dates)
+        after_previous = last[:-1] + day_step(dates)
+        if column not in self.since_previous:
+            after_previous = np.maximum(after_previous, first[1:])
+        return Spans(rows, np.concatenate([first[:1], after_previous]), last, values[rows])
 
     def cumulative(self, column: str = "new_cases") -> pd.Series:
         """Adds up the counts from the first date on.
@@ -327,16 +336,14 @@ class CaseSeries:
             People per day, for every day from the first that is covered to the last. A day that no
             count covers is NaN.
         """
-        intervals = self.intervals(column)
-        if intervals.empty:
-            return intervals["value"].rename(column)
-        origin, day = intervals["start"].iloc[0], one_day(intervals.index)
-        starts = ((intervals["start"] - origin) // day).to_numpy()
-        stops = ((intervals["end"] - origin) // day).to_numpy() + 1
-        values = np.full(stops[-1], np.nan)
-        is_level = self.form == "level" and column == self.main
-        for start, stop, value in zip(starts, stops, intervals["value"], strict=True):
-            values[start:stop] = value if is_level else value / (stop - start)
+        return self.daily_of(self.spans(column), column)
+
+    def daily_of(self, spans: Spans, column: str = "new_cases") -> pd.Series:
+        """What `daily` gives, for some of a column's `spans`."""
+        if not spans:
+            return self.column(column).iloc[:0]
+        values = spans.by_day(self.form == "level" and column == self.main)
+        origin = pd.Timestamp(spans.first[0]) if self.dated else spans.first[0]
         return pd.Series(values, days_from(origin, len(values)), name=column)
 
     def column(self, column: str) -> pd.Series:
@@ -351,12 +358,12 @@ class CaseSeries:
             )
         return self.frame[column]
 
-    def _periods(self, index: pd.Index) -> tuple[pd.Index, pd.Index]:
-        if self.step_days == MONTH and isinstance(index, pd.DatetimeIndex):
-            first = index - pd.to_timedelta(index.day - 1, unit="D")
-            return first, first + pd.offsets.MonthEnd()
-        rest = (self.step_days - 1) * one_day(index)
-        return (index, index + rest) if self.date_marks == "start" else (index - rest, index)
+    def _periods(self, dates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if self.step_days == MONTH and self.dated:
+            months = dates.astype("datetime64[M]")
+            return months.astype(dates.dtype), (months + 1).astype(dates.dtype) - day_step(dates)
+        rest = (self.step_days - 1) * day_step(dates)
+        return (dates, dates + rest) if self.date_marks == "start" else (dates - rest, dates)
 
 
 def one_day(index: pd.Index) -> Any:

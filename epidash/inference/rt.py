@@ -114,7 +114,11 @@ def rt_table(prepared: PreparedSeries, interval: SerialInterval) -> pd.DataFrame
             "R needs more than a week of complete counts. Days found: {found}.",
             found=len(series.settled),
         )
-    table = series.on_report_days(cori_rt(series.disaggregated, weights))
+    table = cori_rt(series.disaggregated, weights)
+    if prepared.nowcast and len(prepared.settled):
+        # Complete days keep the R of their counts as reported.
+        table.update(cori_rt(prepared.disaggregated, weights))
+    table = series.on_report_days(table)
     days = series.settled.index.get_indexer(table.index)
     mean, shape = table["mean"].to_numpy(), _PRIOR_SHAPE + table["cases"].to_numpy()
     pressure = shape / mean
@@ -186,8 +190,17 @@ def _notes(prepared: PreparedSeries, table: pd.DataFrame, settles: Day) -> list[
 
 
 def indicators(prepared: PreparedSeries) -> pd.DataFrame:
-    """Each day's `cases_7d`, `incidence_7d` per 100,000 (NaN without a population) and `rki_r`."""
-    prepared = prepared.nowcasted
+    """Each day's `cases_7d`, `incidence_7d` per 100,000 (NaN without a population) and `rki_r`.
+
+    They are as reported on complete days, and else of the nowcast.
+    """
+    table = _indicators(prepared.nowcasted)
+    if prepared.nowcast:
+        table.update(_indicators(prepared))
+    return table
+
+
+def _indicators(prepared: PreparedSeries) -> pd.DataFrame:
     cases, week = prepared.cases, prepared.by_seven_days(prepared.settled)
     per_person = PER / (cases.population if cases.form == "count" and cases.population else np.nan)
     # The RKI's R shifts a week by four days, which weekly counts cannot show.

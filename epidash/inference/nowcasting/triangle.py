@@ -8,7 +8,7 @@ import pandas as pd
 
 from epidash.errors import input_error
 from epidash.i18n import format_day
-from epidash.inference.preparation.days import LARGEST_COUNT, day_index, day_offsets
+from epidash.inference.preparation.days import check_size, day_index, day_offsets
 
 _SMALLEST_RELEASE = 8  # cases; where fewer are usual, a release without any may be chance
 _LONGEST_PAUSE_DAYS = 21  # a longer silence means that the cases have stopped
@@ -107,8 +107,7 @@ def _cells(table: pd.DataFrame) -> np.ndarray:
         added = table.to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError) as error:
         raise input_error("The counts must be numbers. Leave unknown ones blank.") from error
-    if (np.abs(added) > LARGEST_COUNT).any():
-        raise input_error("A count is above ten billion. Check the column with the cases.")
+    check_size(added)
     if np.isnan(added).all():
         raise input_error("The triangle is blank. Fill in what each delay added to each date.")
     return added

@@ -9,7 +9,7 @@ from epidash.errors import input_error
 from epidash.i18n import format_day
 
 Day = pd.Timestamp | int
-LARGEST_COUNT = 1e10  # more than there are people
+_LARGEST_COUNT = 1e10  # more than there are people
 _LARGEST_VALUE = 1e30
 
 
@@ -28,8 +28,7 @@ def as_daily(counts: pd.Series, form: Form = "count") -> pd.Series:
         values = counts.to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError) as error:
         raise input_error("The counts must be numbers. Leave unknown ones blank.") from error
-    if (np.abs(values) > (LARGEST_COUNT if form == "count" else _LARGEST_VALUE)).any():
-        raise input_error("A count is above ten billion. Check the column with the cases.")
+    check_size(values, form)
     daily = pd.Series(values, day_index(counts.index), name=counts.name).sort_index()
     if daily.index.has_duplicates:
         repeated = format_day(daily.index[daily.index.duplicated()][0])
@@ -60,12 +59,16 @@ def regular_table(table: pd.DataFrame) -> tuple[pd.DataFrame, int]:
         repeated = format_day(table.index[table.index.duplicated()][0])
         raise input_error("{date} has several counts. Add them up first.", date=repeated)
     offsets = day_offsets(table.index)
-    if offsets[-1] > LONGEST_SPAN_DAYS:
-        raise input_error("The dates span more than 100 years. Check the first and the last.")
     step = 7 if len(table) > 1 and not (offsets % 7).any() else 1
     if len(table) > 2 and np.diff(offsets).min() > step:
         raise input_error("The rows must be a day or a week apart. Check the table's index.")
     return table.reindex(days_from(table.index[0], offsets[-1] + 1)[::step]), step
+
+
+def check_size(values: np.ndarray, form: Form = "count") -> None:
+    """Refuses numbers that are too large to be meant."""
+    if (np.abs(values) > (_LARGEST_COUNT if form == "count" else _LARGEST_VALUE)).any():
+        raise input_error("A count is above ten billion. Check the column with the cases.")
 
 
 def weekly_totals(daily: pd.Series) -> pd.Series:

@@ -18,14 +18,8 @@ def final_totals(prepared: PreparedSeries, days: int) -> pd.DataFrame:
     daily, nowcast = prepared.daily, prepared.nowcast
     if nowcast is None:
         return pd.DataFrame(index=daily.index[:0], columns=[0], dtype=float)
-    is_recent = prepared.reports.index.isin(nowcast.recent.index)
-    reports = prepared.reports[is_recent]
-    gains = nowcast.recent.loc[reports.index].to_numpy() - reports[["value"]].to_numpy()
-    starts, ends = (prepared.positions(side)[is_recent] for side in ("start", "end"))
-    first = starts.min(initial=len(daily))
-    added = np.zeros((len(daily) - first, gains.shape[1]))
-    for start, stop, gain in zip(starts - first, ends + 1 - first, gains, strict=True):
-        added[start:stop] = gain / (stop - start)
+    added = prepared.nowcast_additions
+    first = len(daily) - len(added)
     running = np.pad(added.cumsum(axis=0), [(days, 0), (0, 0)])
     reported = daily.rolling(days).sum().iloc[first:]
     totals = reported.to_numpy()[:, None] + running[days:] - running[:-days]

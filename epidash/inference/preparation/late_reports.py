@@ -6,34 +6,35 @@ import numpy as np
 import pandas as pd
 
 from epidash.cases import CaseSeries
+from epidash.cases.spans import Spans
 from epidash.errors import InputError
 from epidash.i18n import _, format_number
 from epidash.inference.nowcasting.estimate import Nowcast, nowcast
 from epidash.inference.nowcasting.stated import delay_curves, sample_stated
-from epidash.inference.preparation.days import day_offsets
 
 
-def nowcast_series(cases: CaseSeries, reports: pd.DataFrame) -> Nowcast | None:
-    """Nowcasts the series' `reports`, which are its intervals. None means that it has no basis.
+def nowcast_series(cases: CaseSeries, spans: Spans) -> Nowcast | None:
+    """Nowcasts the series' `spans`. None means that it has no basis.
 
     Late reports do not lower a level, and longer periods than weeks are not followed.
     """
-    if cases.form == "level" or cases.step_days not in (1, 7) or reports.empty:
+    if cases.form == "level" or cases.step_days not in (1, 7) or not spans:
         return None
     if cases.triangle is not None:
         # A triangle of a single version shows no delay.
         with suppress(InputError):
             return nowcast(cases.triangle)
-    return _from_stated(cases.usual_delay, cases.step_days, reports) if cases.usual_delay else None
+    if not cases.usual_delay:
+        return None
+    return _from_stated(cases.usual_delay, cases.step_days, spans, cases.frame.index[spans.rows])
 
 
-def _from_stated(usual_delay: float, step: int, reports: pd.DataFrame) -> Nowcast:
+def _from_stated(usual_delay: float, step: int, spans: Spans, dates: pd.Index) -> Nowcast:
     """A report that covers several steps is spread over them, and gets what is added to each."""
-    days = day_offsets(pd.Index(np.concatenate([reports["start"], reports["end"]])))
     # Steps are counted so that the last one ends with the last report.
-    starts, ends = days.reshape(2, -1) + (-days[-1] - 1) % step
+    starts, ends = np.array([spans.starts, spans.ends]) + (-spans.ends[-1] - 1) % step
     first, last = np.minimum(starts + step - 1, ends) // step, ends // step
-    counts, values = np.full(last[-1] + 1, np.nan), reports["value"].to_numpy()
+    counts, values = np.full(last[-1] + 1, np.nan), spans.values
     for start, end, value in zip(first.tolist(), last.tolist(), values.tolist(), strict=True):
         counts[start : end + 1] = value / (end + 1 - start)
     curves = delay_curves(usual_delay, step)
@@ -49,11 +50,9 @@ def _from_stated(usual_delay: float, step: int, reports: pd.DataFrame) -> Nowcas
         "make it surer."
     ).format(days=format_number(usual_delay))
     return Nowcast(
-        reported=reports["value"].rename(None),
-        shares=pd.Series(
-            np.append(delays, 1)[(last[-1] - last).clip(max=delays.size)], reports.index
-        ),
+        reported=pd.Series(values, dates),
+        shares=pd.Series(np.append(delays, 1)[(last[-1] - last).clip(max=delays.size)], dates),
         delays=pd.Series(delays).rename_axis("delay"),
         notes=(note,),
-        recent=pd.DataFrame(values[is_recent, None] + added, reports.index[is_recent]),
+        recent=pd.DataFrame(values[is_recent, None] + added, dates[is_recent]),
     )

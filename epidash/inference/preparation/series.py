@@ -10,11 +10,11 @@ from epidash.cases import CaseSeries
 from epidash.cases.completeness import count_incomplete_days
 from epidash.cases.disaggregation import disaggregate
 from epidash.cases.expected_counts import HISTORY_DAYS, count_scale
-from epidash.cases.series import one_day
+from epidash.cases.spans import Spans
 from epidash.errors import input_error
 from epidash.i18n import _, format_day, format_fixed
 from epidash.inference.nowcasting.estimate import Nowcast
-from epidash.inference.preparation.days import Day, as_daily, weekly_totals
+from epidash.inference.preparation.days import Day, check_size, weekly_totals
 from epidash.inference.preparation.late_reports import nowcast_series
 from epidash.inference.preparation.repairs import RepairedCounts, repair
 
@@ -55,7 +55,7 @@ class PreparedSeries:
     @cached_property
     def reports(self) -> pd.DataFrame:
         """The `start`, `end` and `value` of each count, and whether it is `complete`."""
-        return self._intervals.assign(complete=self._ages >= self.late_days)
+        return self._intervals.assign(complete=self._is_complete)
 
     @cached_property
     def late_days(self) -> int:
@@ -69,10 +69,17 @@ class PreparedSeries:
         return self.cases.intervals().iloc[int(self.cases.opens_with_backlog) :]
 
     @cached_property
+    def _spans(self) -> Spans:
+        return self.cases.spans()[int(self.cases.opens_with_backlog) :]
+
+    @property
+    def _is_complete(self) -> np.ndarray:
+        return self._ages >= self.late_days
+
+    @cached_property
     def _ages(self) -> np.ndarray:
         """The days from the end of each report to that of the last."""
-        ends = self._intervals["end"]
-        return ((ends.max() - ends) // one_day(ends.index)).to_numpy()
+        return self._spans.ends[-1:] - self._spans.ends
 
     def _days_below(self, share: float) -> int:
         """The days after the last report of which the nowcast takes this share to be in."""
@@ -84,9 +91,10 @@ class PreparedSeries:
     @cached_property
     def nowcast(self) -> Nowcast | None:
         """The final counts by the series' dates, if it has a triangle or a stated delay."""
-        if self.incomplete_days is not None:
+        cases = self.cases
+        if self.incomplete_days is not None or (cases.triangle is None and not cases.usual_delay):
             return None
-        return nowcast_series(self.cases, self._intervals)
+        return nowcast_series(cases, self._spans)
 
     @property
     def nowcasted(self) -> "PreparedSeries":
@@ -114,19 +122,26 @@ class PreparedSeries:
         return self.nowcast.recent[self.nowcast.recent.index.isin(self._intervals.index)]
 
     @cached_property
-    def nowcast_deviations(self) -> np.ndarray:
-        """How each draw of the nowcast differs from the last days of `nowcasted.settled`.
+    def nowcast_additions(self) -> np.ndarray:
+        """What each draw of the nowcast adds to the last days of `daily`: days x draws.
 
-        It is days x draws, in the series' unit, and has no days without a nowcast.
+        It is in the series' unit, and has no days without a nowcast.
         """
         if self.nowcast is None or self._draws.empty:
             return np.zeros((0, 1))
-        draws = self._draws.to_numpy()
-        starts, ends = (self.positions(side)[-len(draws) :] for side in ("start", "end"))
-        deviations = np.zeros((len(self.daily) - starts[0], draws.shape[1]))
-        for start, stop, row in zip(starts - starts[0], ends + 1 - starts[0], draws, strict=True):
-            deviations[start:stop] = (row - row.mean()) / (stop - start)
-        return deviations[: max(len(self.nowcasted.settled) - starts[0], 0)]
+        spans = self._spans[-len(self._draws) :]
+        added = self._draws.to_numpy() - spans.values[:, None]
+        days = np.zeros((spans.ends[-1] + 1, added.shape[1]))
+        for start, stop, row in zip(spans.starts, spans.ends + 1, added, strict=True):
+            days[start:stop] = row / (stop - start)
+        return days
+
+    @cached_property
+    def nowcast_deviations(self) -> np.ndarray:
+        """How each draw differs from the last days of `nowcasted.settled`: days x draws."""
+        added = self.nowcast_additions
+        added = added[: max(len(added) - self.nowcasted.left_out, 0)]
+        return added - added.mean(axis=1, keepdims=True)
 
     @cached_property
     def nowcast_errors(self) -> np.ndarray:
@@ -151,6 +166,14 @@ class PreparedSeries:
         return [*(text.format(date=format_day(day)) for day in used), *self.nowcast.notes]
 
     @property
+    def rests_on_nowcast(self) -> bool:
+        """Whether the nowcast adds days, or visibly changes the last two weeks that are used."""
+        if self.nowcast is None or self.nowcast_days:
+            return bool(self.nowcast_days)
+        used = self.nowcasted.settled.iloc[-14:]
+        return bool(self.scale * (used - self.daily[used.index]).abs().sum() >= 0.5)
+
+    @property
     def nowcast_days(self) -> int:
         """How many days the trend, R and the forecast gain by the nowcast."""
         return max(self.left_out - self.nowcasted.left_out, 0)
@@ -163,12 +186,13 @@ class PreparedSeries:
             raise input_error(
                 "R and forecasts need daily or weekly counts; these cover longer periods."
             )
-        if not (self.reports["value"] > 0).any():
+        if not (self._spans.values > 0).any():
             raise input_error(
                 "“{name}” has no new cases. Check the region and the column.", name=cases.name
             )
-        daily = as_daily(cases.daily().loc[self.reports["start"].iloc[0] :], cases.form)
-        if self.most_cases < (recent := daily.iloc[-HISTORY_DAYS:].sum()):
+        daily = cases.daily_of(self._spans)
+        check_size(daily.to_numpy(), cases.form)
+        if self.most_cases < (recent := np.nansum(daily.to_numpy()[-HISTORY_DAYS:])):
             raise input_error(
                 "The population of {population} is below the {cases} recent cases. "
                 "Correct the population.",
@@ -199,9 +223,7 @@ class PreparedSeries:
     @cached_property
     def settled(self) -> pd.Series:
         """`daily` up to its last complete report."""
-        return self.daily.iloc[
-            : self.positions("end")[self.reports["complete"]].max(initial=-1) + 1
-        ]
+        return self.daily.iloc[: self._spans.ends[self._is_complete].max(initial=-1) + 1]
 
     @property
     def left_out(self) -> int:
@@ -212,7 +234,7 @@ class PreparedSeries:
     def disaggregated(self) -> pd.Series:
         """`settled`, with each total of several days following the growth instead of being flat."""
         spans = np.column_stack([self.positions("start"), self.positions("end")])
-        blocks = [slice(a, b + 1) for a, b in spans[self.reports["complete"]] if a < b]
+        blocks = [slice(a, b + 1) for a, b in spans[self._is_complete].tolist() if a < b]
         return pd.Series(disaggregate(self.settled.to_numpy(), blocks), self.settled.index)
 
     @cached_property
@@ -222,7 +244,7 @@ class PreparedSeries:
 
     def positions(self, side: str) -> np.ndarray:
         """Where in `daily` each report has its `start`, or its `end`."""
-        return self.daily.index.get_indexer(pd.Index(self.reports[side]))
+        return self._spans.starts if side == "start" else self._spans.ends
 
     def on_report_days(self, table: pd.DataFrame) -> pd.DataFrame:
         """The rows of a table by day on which a report ends."""

@@ -36,14 +36,14 @@ def trend(prepared: PreparedSeries, growth: Growth) -> tuple[Headline, str]:
     if (quiet := days_without_cases(prepared)) >= _QUIET_DAYS:
         return _nothing_lately(prepared, quiet)
     headline, sentence = _with_repairs(prepared.nowcasted, growth)
-    if prepared.nowcast_days:
+    if prepared.rests_on_nowcast:
         sentence += " " + _("This includes the reports that are still expected.")
     return marked_as_nowcast(headline, prepared), sentence
 
 
 def marked_as_nowcast(headline: Headline, prepared: PreparedSeries) -> Headline:
     """Says in the label of a figure about the last days that it rests on a nowcast, if it does."""
-    if not prepared.nowcast_days:
+    if not prepared.rests_on_nowcast:
         return headline
     return replace(headline, label=_("{label} (nowcast)").format(label=headline.label))
 
