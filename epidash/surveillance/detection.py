@@ -50,18 +50,19 @@ class AlarmSettings:
         floor = self.min_sd
         if floor is not None and not (isinstance(floor, int | float) and 0 <= floor < np.inf):
             raise input_error("The floor of the standard deviation must be a number, 0 or more.")
-        if self.left_out is not None and len(self._period) != 2:
+        if self.left_out is not None and len(self.period) != 2:
             raise input_error("Give the period to leave out as its first and its last date.")
 
     @property
-    def _period(self) -> np.ndarray:
-        return day_index(pd.Index([str(day) for day in self.left_out or ()])).sort_values().values
+    def period(self) -> pd.Index:
+        """The first and the last day of `left_out`."""
+        return day_index(pd.Index([str(day) for day in self.left_out or ()])).sort_values()
 
     def leaves_out(self, days: np.ndarray) -> np.ndarray:
         """Flags the dates that Farrington's method must not learn from."""
         if self.left_out is None or days.dtype.kind != "M":
             return np.zeros(days.shape, bool)
-        first, last = self._period
+        first, last = self.period.to_numpy()
         return (days >= first) & (days <= last)
 
     def past_years(self, weeks: pd.Index) -> np.ndarray:
@@ -69,7 +70,7 @@ class AlarmSettings:
         if self.left_out is None or not isinstance(weeks, pd.DatetimeIndex):
             return weeks_back(weeks, self.years)
         week = np.timedelta64(7, "D")
-        skipped = int(np.diff(self._period)[0] / week) // WEEKS_A_YEAR + 1
+        skipped = int(np.diff(self.period.to_numpy())[0] / week) // WEEKS_A_YEAR + 1
         back = weeks_back(weeks, self.years + min(skipped, _MOST_YEARS))
         counts = ~self.leaves_out(weeks.to_numpy()[:, None] - back * week)
         return np.where(counts.cumsum(axis=1) - counts < self.years, back, 0)

@@ -28,7 +28,8 @@ class Limits:
     def otherwise(self, other: "Limits") -> "Limits":
         """These limits, and those of `other` for the weeks that have none."""
         lacks = np.isnan(self.threshold)
-        return Limits(*map(np.where, [lacks] * 4, vars(other).values(), vars(self).values()))
+        pairs = zip(vars(other).values(), vars(self).values(), strict=True)
+        return Limits(*(np.where(lacks, theirs, own) for theirs, own in pairs))
 
 
 def chance_above(count: np.ndarray, mean: np.ndarray, dispersion: np.ndarray) -> np.ndarray:

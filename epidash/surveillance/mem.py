@@ -28,6 +28,11 @@ class Thresholds:
     very_high: float
     post_epidemic: float  # below which it is over
 
+    @property
+    def steps(self) -> tuple[float, float, float, float]:
+        """The thresholds that a rising season passes in turn."""
+        return self.epidemic, self.medium, self.high, self.very_high
+
 
 def season_thresholds(
     seasons: pd.DataFrame, *, slope: float = USUAL_SLOPE, student_t: bool = False

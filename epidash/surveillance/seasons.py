@@ -16,7 +16,6 @@ from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.surveillance.farrington import WEEKS_A_YEAR
 from epidash.surveillance.mem import Thresholds, thresholds_of
-from epidash.surveillance.series_alarms import weeks_of
 from epidash.surveillance.weeks import PANDEMIC, Weeks
 
 Level = Literal["baseline", "low", "medium", "high", "very_high"]
@@ -76,7 +75,7 @@ def season_of(prepared: PreparedSeries, left_out: Collection[str] | None = None)
     `left_out` has labels of past seasons; None leaves out those of the pandemic. An `InputError`
     is raised if the series has no whole week, or none of these seasons.
     """
-    season = season_of_weeks(weeks_of(prepared), prepared.cases.form == "count", left_out)
+    season = season_of_weeks(Weeks.of(prepared), left_out)
     check_left_out(left_out or (), season.labels[:-1])
     return season
 
@@ -89,7 +88,7 @@ def check_left_out(left_out: Collection[str], past: Collection[str]) -> None:
             raise not_among(problem, label, past)
 
 
-def season_of_weeks(weeks: Weeks, is_count: bool, left_out: Collection[str] | None) -> Season:
+def season_of_weeks(weeks: Weeks, left_out: Collection[str] | None) -> Season:
     """The work of `season_of`. It ignores labels in `left_out` that the series does not have."""
     values = np.where(weeks.complete, weeks.values, np.nan)
     if np.count_nonzero(~np.isnan(values)) < WEEKS_A_YEAR:
@@ -113,7 +112,7 @@ def season_of_weeks(weeks: Weeks, is_count: bool, left_out: Collection[str] | No
     )
     if len(used) < FEWEST_SEASONS:
         return replace(season, withheld="too_few_seasons")
-    if is_count and np.median(np.nanmax(watched[used], axis=1)) < _SMALLEST_PEAK:
+    if weeks.unit == "count" and np.median(np.nanmax(watched[used], axis=1)) < _SMALLEST_PEAK:
         return replace(season, withheld="too_few_cases")
     if not _is_seasonal(table[used, :WEEKS_A_YEAR]):
         return replace(season, withheld="no_season")
@@ -203,16 +202,14 @@ def _is_seasonal(seasons: np.ndarray) -> bool:
 
 def _ordered(found: Thresholds) -> Thresholds:
     """Raises intensity thresholds to the epidemic one: without an epidemic there is no level."""
-    steps = np.maximum.accumulate([found.epidemic, found.medium, found.high, found.very_high])
-    epidemic, medium, high, very_high = steps.tolist()
+    epidemic, medium, high, very_high = np.maximum.accumulate(found.steps).tolist()
     return Thresholds(epidemic, medium, high, very_high, found.post_epidemic)
 
 
 def _level(label: str, present: pd.DataFrame, late: int, thresholds: Thresholds) -> SeasonLevel:
     present = present[present["value"].notna()]
     values, ends = present["value"].to_numpy(), present.index
-    steps = [thresholds.epidemic, thresholds.medium, thresholds.high, thresholds.very_high]
-    levels = np.searchsorted(steps, values)
+    levels = np.searchsorted(thresholds.steps, values)
     # An incomplete week can raise the level, but not lower it.
     now = max(len(values) - 1 - late, 0)
     now += int(np.argmax(levels[now:]))

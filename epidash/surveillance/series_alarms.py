@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from epidash.cases.units import Unit
-from epidash.errors import input_error
 from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.surveillance.detection import AlarmSettings, Method, detect
@@ -74,40 +73,37 @@ class SeriesAlarms:
         alarming = [check for check in self.checks[-self.late - 1 :] if check.alarm]
         return (alarming or self.checks)[-1]
 
+    def table(self) -> pd.DataFrame:
+        """The checks' fields, with their `excess` and `status`, by `date`."""
+        rows = [vars(c) | {"excess": c.excess, "status": c.status} for c in self.checks]
+        return pd.DataFrame(rows).set_index("date")
+
     @property
     def run(self) -> int:
         """The weeks in a row with an alarm, up to `latest`."""
-        alarms = [check.alarm for check in self.checks if check.date <= self.latest.date]
-        return int(np.cumprod(alarms[::-1]).sum())
+        earlier = self.checks[self.checks.index(self.latest) :: -1]
+        return int(np.cumprod([check.alarm for check in earlier]).sum())
 
 
 def series_alarms(
     prepared: PreparedSeries, settings: AlarmSettings = USUAL_SETTINGS, weeks: int = 52
 ) -> SeriesAlarms:
     """Tests the last `weeks` of a series. Raises an `InputError` if it has no whole week."""
-    return alarms_of_many({"": weeks_of(prepared)}, prepared.cases.unit, settings, weeks)[""]
-
-
-def weeks_of(prepared: PreparedSeries) -> Weeks:
-    """A series' weeks, of which there must be at least one."""
-    found = Weeks.of(prepared)
-    if found.ends.empty:
-        raise input_error("There is less than a week of data. Wait for more reports.")
-    return found
+    return alarms_of_many({"": Weeks.of(prepared)}, settings, weeks)[""]
 
 
 def alarms_of_many(
-    series: Mapping[str, Weeks], unit: Unit, settings: AlarmSettings, weeks: int
+    series: Mapping[str, Weeks], settings: AlarmSettings, weeks: int
 ) -> dict[str, SeriesAlarms]:
     """Tests the last `weeks` of each series, or more if more of them are incomplete.
 
     Series that end on the same day are tested in one batch, with the same results as alone.
     """
-    batches: dict[Day, dict[str, Weeks]] = defaultdict(dict)
+    batches: dict[tuple[Day, Unit], dict[str, Weeks]] = defaultdict(dict)
     for name, one in series.items():
-        batches[one.last][name] = one
-    found = {}
-    for batch in batches.values():
+        batches[one.last, one.unit][name] = one
+    found: dict[str, SeriesAlarms] = {}
+    for (__, unit), batch in batches.items():
         found |= _test_batch(batch, unit, settings, weeks)
     return {name: found[name] for name in series}
 

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from epidash.cases.series import CaseSeries
+from epidash.cases.units import Unit
+from epidash.errors import input_error
 from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.series import PreparedSeries
 
@@ -24,17 +26,20 @@ class Weeks:
     complete: np.ndarray  # whether all days are known, and no more reports are expected
     late: int  # how many of the last weeks have days whose reports are still to come
     final: np.ndarray | None  # the nowcast's draws of the last week
+    unit: Unit
 
     @classmethod
     def of(cls, prepared: PreparedSeries) -> Self:
-        """Raises an `InputError` where the series has no weeks, such as a monthly one."""
+        """Raises an `InputError` if the series has no whole week, as when it is monthly."""
         if has_no_cases(prepared.cases):
-            table = _weeks_of_zeros(prepared.cases)
-            return cls(table.index, table.to_numpy(), table.notna().to_numpy(), 0, None)
-        table, late = prepared.weeks(), -(-prepared.left_out // 7)
+            table, late = _weeks_of_zeros(prepared.cases), 0
+        else:
+            table, late = prepared.weeks(), -(-prepared.left_out // 7)
+        if table.empty:
+            raise input_error("There is less than a week of data. Wait for more reports.")
         values, complete = table["cases"].to_numpy(), table["complete"].to_numpy()
-        final = _last_week_draws(prepared) if late and len(table) else None
-        return cls(table.index, values, complete, late, final)
+        final = _last_week_draws(prepared) if late else None
+        return cls(table.index, values, complete, late, final, prepared.cases.unit)
 
     @property
     def last(self) -> Day:
@@ -47,9 +52,10 @@ def has_no_cases(cases: CaseSeries) -> bool:
     return cases.step_days <= 7 and not (np.abs(values) > 0).any() and bool((values == 0).any())
 
 
-def _weeks_of_zeros(cases: CaseSeries) -> pd.Series:
+def _weeks_of_zeros(cases: CaseSeries) -> pd.DataFrame:
     daily = cases.daily()
-    return daily.rolling(7).sum().iloc[len(daily) % 7 + 6 :: 7]
+    totals = daily.rolling(7).sum().iloc[len(daily) % 7 + 6 :: 7]
+    return pd.DataFrame({"cases": totals, "complete": totals.notna()})
 
 
 def _last_week_draws(prepared: PreparedSeries) -> np.ndarray | None:

@@ -10,6 +10,7 @@ from epidash.inference.overdispersion import excess_variance
 from epidash.inference.preparation.repairs import RepairedCounts
 from epidash.inference.preparation.series import PreparedSeries
 
+QUIET_DAYS = 14  # without a case, after which there is no trend to tell
 _FLAT = 0.05  # change a week
 _FEWEST_CASES = 10
 _SMALLEST_BASE = 5  # cases in the week before; a percentage of fewer would be mostly chance

@@ -1,5 +1,7 @@
 """Series with a value for every day, indexed by date or by day number."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -76,6 +78,12 @@ def weekly_totals(daily: pd.Series) -> pd.Series:
     # Rounding removes the residue that a running sum leaves after large or fractional counts.
     totals = daily.rolling(7).sum().round(6)
     return totals.where(totals >= 0)
+
+
+def days_between(first: Day, last: Day) -> int:
+    """The days from one date, or day number, to another."""
+    span: Any = last - first  # type: ignore[operator]
+    return span.days if isinstance(span, pd.Timedelta) else int(span)
 
 
 def day_offsets(index: pd.Index) -> np.ndarray:

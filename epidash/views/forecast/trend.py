@@ -5,11 +5,9 @@ from dataclasses import replace
 from epidash.cases import CaseSeries
 from epidash.figures.chart import capitalised
 from epidash.i18n import _, format_day, format_fixed, format_number, format_percent
-from epidash.inference.forecasting.growth import Growth, days_without_cases
+from epidash.inference.forecasting.growth import QUIET_DAYS, Growth, days_without_cases
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.views.document import Headline
-
-_QUIET_DAYS = 14
 
 
 def format_amount(cases: CaseSeries, value: float, *, rounded: bool = False) -> str:
@@ -33,7 +31,7 @@ def weekly_quantity(cases: CaseSeries) -> str:
 
 def trend(prepared: PreparedSeries, growth: Growth) -> tuple[Headline, str]:
     """The headline and the sentence. Where repairs matter, the reported weeks are given too."""
-    if (quiet := days_without_cases(prepared)) >= _QUIET_DAYS:
+    if (quiet := days_without_cases(prepared)) >= QUIET_DAYS:
         return _nothing_lately(prepared, quiet)
     headline, sentence = _with_repairs(prepared.nowcasted, growth)
     if prepared.rests_on_nowcast:

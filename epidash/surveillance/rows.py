@@ -1,0 +1,104 @@
+"""What the overview says about one region. Values are those of a week, in the series' unit."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+from scipy.special import ndtr
+
+from epidash.inference.forecasting.growth import (
+    QUIET_DAYS,
+    Growth,
+    days_without_cases,
+    recent_growth,
+)
+from epidash.inference.preparation.days import Day
+from epidash.inference.preparation.series import PreparedSeries
+from epidash.surveillance.seasons import SeasonLevel, Withheld
+from epidash.surveillance.series_alarms import WeekCheck
+
+Direction = Literal["rising", "falling", "flat", "unclear", "none"]
+"""The last is for two weeks or more without a case."""
+Flag = Literal["incomplete", "nowcast", "gap", "irregular", "behind"]
+"""In short, what a row's notes say: the last week awaits reports, these are nowcast, it lacks a
+day, the trend sets backlogs or corrections aside, or the region's reports end before the others'.
+"""
+
+
+@dataclass(frozen=True)
+class WeekEstimate:
+    """The median and the 95% range of the week that ends on `date`."""
+
+    date: Day
+    median: float
+    lower: float
+    upper: float
+
+    @classmethod
+    def of(cls, date: Day, draws: np.ndarray) -> Self:
+        return cls(date, *np.quantile(draws, [0.5, 0.025, 0.975], method="inverted_cdf").tolist())
+
+
+@dataclass(frozen=True)
+class Trend:
+    """The Forecast tab's answer to "Is it growing?"."""
+
+    date: Day  # the last day that is complete or nowcast
+    growth: Growth  # from the week before to the week that ends on that day
+    quiet_days: int  # the days without a case at the end
+
+    @classmethod
+    def of(cls, prepared: PreparedSeries) -> Self:
+        growth = recent_growth(prepared)
+        return cls(prepared.nowcasted.settled.index[-1], growth, days_without_cases(prepared))
+
+    @property
+    def direction(self) -> Direction:
+        growth = self.growth
+        if self.quiet_days >= QUIET_DAYS:
+            return "none"
+        if growth.rests_on_repairs and not (growth.has_direction and growth.has_percentage):
+            return "unclear"
+        return growth.direction
+
+    @property
+    def weekly_change(self) -> float:
+        """The change as a share of the week before, or NaN where the numbers do not bear one."""
+        is_telling = self.direction not in ("none", "unclear") and self.growth.has_percentage
+        return self.growth.weekly_change if is_telling else math.nan
+
+    @property
+    def chance_of_such_a_rise(self) -> float:
+        """How often a steady series rises this much: the one-sided p-value."""
+        growth = self.growth
+        return float(ndtr(-1.96 * growth.rate / (growth.upper - growth.rate)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegionRow:
+    """One region, or the total. What cannot be told is None or NaN, and a text says why."""
+
+    region: str
+    problem: str = ""
+    """Why the row has no last week: the region is unreadable, or has not reported lately."""
+    date: Day | None = None
+    """The last day of its last report, and so of `last_week`."""
+    recent: tuple[float, ...] = ()
+    """The last weeks as reported, oldest first, up to the overview's date; NaN is unknown."""
+    late: int = 0
+    """How many of these are still waiting for reports."""
+    last_week: float = math.nan
+    week_before: float = math.nan
+    nowcast: WeekEstimate | None = None
+    population: float | None = None
+    incidence: float = math.nan
+    """Per 100,000, in the last week that is complete or nowcast, as on the Forecast tab."""
+    trend: Trend | None = None
+    forecast: WeekEstimate | None = None
+    season: SeasonLevel | None = None
+    season_withheld: Withheld | None = None
+    alarm: WeekCheck | None = None
+    """The test of the last week, or of an earlier one that alarmed while the last is incomplete."""
+    flags: tuple[Flag, ...] = ()
+    notes: tuple[str, ...] = ()
