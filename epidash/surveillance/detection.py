@@ -66,14 +66,18 @@ class AlarmSettings:
         return (days >= first) & (days <= last)
 
     def past_years(self, weeks: pd.Index) -> np.ndarray:
-        """Each week's `weeks_back`, as far as it takes to find `years` that are not left out."""
+        """Each week's `weeks_back`. They reach beyond `years` only if too few are not left out.
+
+        What came before a break such as a pandemic is a poor guide, and would make a false trend.
+        """
         if self.left_out is None or not isinstance(weeks, pd.DatetimeIndex):
             return weeks_back(weeks, self.years)
         week = np.timedelta64(7, "D")
         skipped = int(np.diff(self.period.to_numpy())[0] / week) // WEEKS_A_YEAR + 1
         back = weeks_back(weeks, self.years + min(skipped, _MOST_YEARS))
         counts = ~self.leaves_out(weeks.to_numpy()[:, None] - back * week)
-        return np.where(counts.cumsum(axis=1) - counts < self.years, back, 0)
+        is_needed = counts.cumsum(axis=1) - counts < FEWEST_YEARS
+        return np.where(is_needed | (np.arange(back.shape[1]) < self.years), back, 0)
 
 
 @dataclass(frozen=True)
@@ -123,7 +127,7 @@ def alarms(
         min_sd: The floor of C2's standard deviation, in the table's unit. By default it is the
             root of the mean count, and at least 1. With 0, any rise from a constant is an alarm.
         left_out: The first and last date of a period, such as a pandemic, that Farrington's method
-            must not learn from. It reaches further back instead.
+            must not learn from. It reaches further back if fewer than two years would remain.
         weeks: How many of the last weeks to test. By default, all.
         progress: Called with the share of the work that is done.
 

@@ -8,6 +8,8 @@ from epidash.surveillance.limits import Limits
 USUAL_ALPHA = 0.001
 _BASELINE = range(3, 10)  # weeks back; the gap keeps a slow rise out of its own baseline
 _FEWEST_WEEKS = 5
+# Skewed counts and the seasons triple the false alarms of normal ones; see benchmarks/alarms.py.
+_WIDENING = 1.4
 
 
 def ears_c2(
@@ -27,5 +29,5 @@ def ears_c2(
     floor = np.maximum(np.sqrt(mean * case), case) if min_sd is None else min_sd
     margin = -ndtri(alpha) * np.maximum(sd, floor)
     # So few weeks tell mean and spread only roughly, which makes the tail Student's.
-    error = np.maximum(sd * np.sqrt(1 + 1 / weeks), 1e-100)
+    error = np.maximum(_WIDENING * sd * np.sqrt(1 + 1 / weeks), 1e-100)
     return Limits(mean, mean + margin, stdtr(weeks - 1, -margin / error), 0 * mean)

@@ -24,7 +24,7 @@ _FEWEST_WEEKS = 40
 _MOST_STEPS = 30
 _LONGEST_STEP = 2.0  # of the slope, in logarithms a year
 _STEEPEST = 25.0  # a slope beyond this is on its way to infinity
-_CELLS = 60_000  # of one batch; its arrays then stay in the processor's cache
+_CELLS = 15_000  # of one batch; its arrays then stay in the processor's cache
 
 
 def weeks_back(weeks: pd.Index, years: int) -> np.ndarray:

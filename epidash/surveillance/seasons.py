@@ -177,7 +177,8 @@ def _usual_year(week: np.ndarray, values: np.ndarray) -> tuple[int, slice]:
     totals = np.bincount(week[known], np.sqrt(values[known] / sizes[known]), WEEKS_A_YEAR)
     # Weeks that are never reported, as in many a summer, count as the lowest.
     profile = _smoothed(totals / np.bincount(week[known], minlength=WEEKS_A_YEAR).clip(1))
-    low = int(np.argmin(profile))
+    # Smoothed further, a long flat trough is lowest in its middle.
+    low = int(np.argmin(_smoothed(_smoothed(profile))))
     first = int(np.argmax(np.convolve(np.roll(profile, -low), np.ones(_WATCHED_WEEKS), "valid")))
     return low, slice(first, first + _WATCHED_WEEKS)
 

@@ -116,7 +116,7 @@ def alarm_method(
     if check.method == "farrington":
         sentences = [
             _(
-                "“Usual” is what the same time of year brought in {years} past years, with little "
+                "“Usual” follows from the same time of year in {years} past years, with little "
                 "weight on past outbreaks (the improved Farrington method). An early or strong "
                 "season raises alarms too."
             ).format(years=check.years)

@@ -24,7 +24,7 @@ from epidash.views.forecast.trend import format_amount, weekly_quantity
 from epidash.views.surveillance.alarms import format_threshold
 
 _LEVEL_NAMES: dict[Level, str] = {
-    "baseline": N_("No epidemic"),
+    "baseline": N_("Below epidemic level"),
     "low": N_("Low intensity"),
     "medium": N_("Medium intensity"),
     "high": N_("High intensity"),
@@ -43,7 +43,7 @@ _WITHHELD: dict[Withheld, str] = {
         "complete and not left out."
     ),
     "too_few_cases": N_("The season cannot be judged: past seasons had too few cases."),
-    "no_season": N_("The season cannot be judged: these numbers have no regular yearly wave."),
+    "no_season": N_("The season cannot be judged: there is no strong and regular yearly wave."),
     "no_recent_week": N_("The season cannot be judged: the last weeks have no usable report."),
 }
 
@@ -56,7 +56,9 @@ def season_section(prepared: PreparedSeries, left_out: Collection[str] | None = 
     except InputError as error:
         return Section(title, [str(error)])
     if season.withheld:
-        paragraphs = [" ".join([why_withheld(season.withheld), *_left_out(season)])]
+        paragraphs = [why_withheld(season.withheld)]
+        if len(season.used) < FEWEST_SEASONS <= len(season.used + season.left_out):
+            paragraphs += _left_out(season)
         is_worth_a_look = season.used and season.withheld == "too_few_seasons"
         figures = [season_chart(prepared, season, {})] if is_worth_a_look else []
         return Section(title, paragraphs, figures)
@@ -95,7 +97,7 @@ def season_sentence(cases: CaseSeries, now: SeasonLevel) -> str:
         sentences = [_("{what} in the week to {date}: {value} so far.")]
     sentences.append(_(_LEVEL_SENTENCES[now.level]))
     if now.began is None:
-        sentences.append(_("No epidemic has begun in the season {season}."))
+        sentences.append(_("By this measure, the epidemic of {season} has not begun."))
     else:
         sentences.append(_("The epidemic of {season} began in the week to {began}."))
         if now.peak_date != now.date:
