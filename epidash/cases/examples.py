@@ -65,9 +65,9 @@ def available_examples() -> dict[str, Example]:
     )
     hus = Example(
         key="hus",
-        title=_("HUS outbreak, Germany, 2011"),
+        title=_("HUS after STEC infection, Germany, 2011"),
         path=bundled_folder("data") / "surveillance" / "hus_2011_linelist.csv",
-        credit=_("Robert Koch-Institut; Höhle and an der Heiden (2014)"),
+        credit=_("Robert Koch-Institut; Höhle and an der Heiden, 2014"),
         disease="stec",
         caveat=N_(
             "These are the cases of haemolytic uraemic syndrome (HUS) in the STEC outbreak of "

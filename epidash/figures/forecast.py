@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epidash.cases.series import one_day
 from epidash.cases.units import PER
 from epidash.figures.chart import (
     Figure,
     Trace,
+    as_list,
     axis,
     band,
     capitalised,
@@ -22,7 +24,7 @@ from epidash.figures.reported import bars_of, per_period, where_and_when
 from epidash.i18n import _, format_day, format_fixed, format_percent
 from epidash.inference.forecasting.backtest import Backtest
 from epidash.inference.forecasting.ranges import RANGE_LEVELS, by_week, ranges
-from epidash.inference.preparation.final_counts import open_periods
+from epidash.inference.preparation.final_counts import final_counts, open_periods
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.inference.rt import FEWEST_CASES
 from epidash.inference.scores import quantile_at
@@ -32,6 +34,7 @@ _R = SERIES[0]
 _OPACITIES = {95: 0.12, 80: 0.16, 50: 0.24}
 _SHOWN_WEEKS = 16
 _SHOWN_DAYS = 56
+_MOST_NAMED_WEEKS = 10
 _HIGHEST_R = 4
 
 
@@ -65,7 +68,8 @@ class ForecastCharts:
             *_fan(fan),
             *reported_later(outcomes[nowcast.index.append(samples.index[6::7])]),
         ]
-        return self._ahead(traces, 7, log, has_nowcast=not nowcast.empty)
+        figure = self._ahead(traces, 7, log, has_nowcast=not nowcast.empty)
+        return _with_ticks_on(figure, weeks.index.append(samples.index[6::7]))
 
     def daily(self, samples: pd.DataFrame) -> Figure:
         """Draws the last weeks' single days and the forecast's ranges."""
@@ -97,6 +101,29 @@ class ForecastCharts:
         title = _("{what}, reported and expected").format(what=what)
         y = axis(what, zero=True)
         return self._over_time(traces, title, y, _range_lines_caption(), by_weeks=days == 7)
+
+    def last_forecast(self, forecast: pd.DataFrame) -> Figure:
+        """Draws the weekly ranges of an earlier forecast over the weeks as they stand."""
+        prepared = self.prepared
+        ends = prepared.daily.loc[: forecast.index[-1]].index[::-7][::-1][-_SHOWN_WEEKS // 2 :]
+        counts = prepared.by_seven_days(prepared.daily)[ends]
+        nowcast = final_counts(prepared, 7).query("is_open")
+        nowcast = nowcast[nowcast.index.isin(ends)]
+        counts = counts.drop(nowcast.index)
+        is_settled = counts.index.isin(prepared.settled.index)
+        # Each week's ranges are a box, since a band through a single week would have no width.
+        half = 2 * one_day(ends)
+        edges = [end + side for end in forecast.index for side in (-half, half)]
+        traces = [
+            *bars_of(counts[is_settled], _("Reported"), days=7),
+            *bars_of(counts[~is_settled], _("Incomplete week"), days=7, hollow=True),
+            *nowcast_bars(nowcast, 7),
+            *_fan(forecast.loc[forecast.index.repeat(2)].set_axis(edges)),
+        ]
+        y = axis(per_period(prepared.cases, 7), zero=True)
+        caption = "" if nowcast.empty else _range_lines_caption()
+        title = _("The last forecast and its outcome")
+        return _with_ticks_on(self._over_time(traces, title, y, caption, by_weeks=True), ends)
 
     def delays(self, shares: pd.Series) -> Figure:
         """Draws the share of a final count that is in after each delay."""
@@ -186,6 +213,13 @@ class ForecastCharts:
             caption=caption,
             subject=caption,
         )
+
+
+def _with_ticks_on(figure: Figure, weeks: pd.Index) -> Figure:
+    """Among a few wide bars, a tick on another weekday would pass for a week's last day."""
+    if len(weeks) <= _MOST_NAMED_WEEKS:
+        figure["layout"]["xaxis"]["tickvals"] = as_list(weeks)
+    return figure
 
 
 def _range_lines_caption() -> str:

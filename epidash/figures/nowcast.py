@@ -16,7 +16,7 @@ def nowcast_bars(table: pd.DataFrame, days: int) -> list[Trace]:
     name = _("Expected final count (nowcast)")
     expected = count_bars(table.index, table["expected"], name, NOWCAST, days=days, hollow=True)
     expected["marker"]["color"] = translucent(NOWCAST, 0.45)
-    so_far = count_bars(table.index, table["reported"], _("Reported"), days=days, legend=False)
+    so_far = count_bars(table.index, table["reported"], _("Reported so far"), days=days)
     # Counts that are mostly corrected downwards would hide their nowcast.
     is_lower = table["expected"].sum() < table["reported"].sum()
     return [*([so_far, expected] if is_lower else [expected, so_far]), range_lines(table)]

@@ -1,6 +1,7 @@
 """The scenario of the Forecast tab, and of a report on a file of cases."""
 
 import datetime as dt
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal, Self
 
@@ -9,13 +10,15 @@ from pydantic import Field, field_validator
 
 from epidash.cases import CaseData, CaseSeries, find_example
 from epidash.cases.diseases import COVID, OMICRON
+from epidash.cases.series import one_day
 from epidash.cases.values.diseases import stated_disease
-from epidash.errors import input_error
+from epidash.errors import InputError, input_error
 from epidash.i18n import N_
 from epidash.inference.forecasting.ensemble import forecast_prepared
 from epidash.inference.preparation.series import PreparedSeries, up_to
 from epidash.models.diseases import own_interval
 from epidash.scenarios.base import Scenario
+from epidash.scenarios.past_forecast import PastForecast
 
 MOST_WEEKS = 4
 _OMICRON_FOUND = dt.date(2021, 11, 1)
@@ -35,6 +38,8 @@ class ForecastScenario(Scenario):
     incomplete_days: int | None = Field(default=None, ge=0, title=N_("Incomplete days"))
     """None has them detected."""
     seed: int = Field(default=0, ge=0, title=N_("Seed"))
+    last_forecast: PastForecast | None = None
+    """The forecast from the edition of the file before this one."""
 
     @field_validator("si_mean", "si_sd", "incomplete_days", mode="before")
     @classmethod
@@ -60,6 +65,20 @@ class ForecastScenario(Scenario):
             cases = up_to(cases, last if isinstance(last, int) else pd.Timestamp(last))
         return PreparedSeries(cases=cases, incomplete_days=self.incomplete_days)
 
+    def past_forecast(self, now: PreparedSeries) -> PastForecast | None:
+        """The forecast from the last edition, or else from what was known a week before `now`."""
+        if self.last_forecast and self.last_forecast.precedes(now):
+            return self.last_forecast
+        last = now.daily.index[-1]
+        day = last - 7 * one_day(now.daily.index)
+        if now.cases.as_known_on(day).triangle is None:
+            return None
+        changes = {"last_day": day.date() if now.cases.dated else int(day), "incomplete_days": None}
+        with suppress(InputError):
+            then = self.model_copy(update=changes).prepared()
+            return PastForecast.of(then, self.weeks, self.seed, last)
+        return None
+
     def check(self) -> None:
         own_interval(self.si_mean, self.si_sd)
         forecast_prepared(self.prepared(), 7 * self.weeks, self.seed)
@@ -69,9 +88,9 @@ class ForecastScenario(Scenario):
         if (self.data.dates, self.data.counts) == (example.dates, example.counts) and (
             self.data.notes == example.notes
         ):
-            return self
+            return self.model_copy(update={"last_forecast": None})
         reset = {"data": example, "last_day": None, "incomplete_days": None}
-        return self.model_copy(update=reset)
+        return self.model_copy(update=reset | {"last_forecast": None})
 
 
 KIND = ForecastScenario

@@ -41,6 +41,8 @@ class ViewSettings(Part):
     """Unfinished text in the model editor, by the model that it started from."""
     suited_to: str | None = None
     """A digest of the counts that a data tab's inputs were entered for."""
+    left_out: dict[str, int] = {}
+    """The incomplete days that were entered for the counts before, by their digest."""
     by_hand: dict[str, Json] = {}
     """Parameters moved away from a fit, by that fit's key."""
     fitted: str | None = None

@@ -8,6 +8,7 @@ from epidash.i18n import _
 from epidash.models.diseases import DISEASES
 from epidash.scenarios.forecast import ForecastScenario
 from epidash.views.document import Cell, Document, Section, Table
+from epidash.views.forecast.last_forecast import last_forecast_section
 from epidash.views.forecast.nowcast import nowcast_section
 from epidash.views.forecast.track_record import track_record
 from epidash.views.forecast.view import ForecastView, forecast_view
@@ -21,6 +22,7 @@ def forecast_document(scenario: ForecastScenario) -> Document:
     ahead = [charts[key] for key in ("weekly", "daily") if key in charts]
     present = [charts[key] for key in ("rt", "incidence") if key in charts]
     late = nowcast_section(prepared, view.later, scenario.cases())
+    last = last_forecast_section(scenario.past_forecast(prepared), prepared)
     sections = [
         Section(
             _("Forecast"),
@@ -28,6 +30,7 @@ def forecast_document(scenario: ForecastScenario) -> Document:
             tables=[view.weekly_table(), *view.daily_tables()],
         ),
         late,
+        *([last] if last.tables else []),
         *([Section(_("The present situation"), figures=present)] if present else []),
         *([replace(record, paragraphs=explanation)] if explanation else []),
         Section(_("Data and settings"), prepared.cases.notes, tables=[_settings(scenario, view)]),
@@ -35,7 +38,9 @@ def forecast_document(scenario: ForecastScenario) -> Document:
     credit = _("Reproduction number: Cori et al. (2013), and the Robert Koch Institute's 7-day R.")
     return Document(
         title=scenario.name.strip() or summary.title,
-        summary=replace(summary, findings=[*summary.findings, *late.lead.findings, skill]),
+        summary=replace(
+            summary, findings=[*summary.findings, *late.lead.findings, skill, *last.lead.findings]
+        ),
         sections=sections,
         method=method(view),
         sources=[data_caption(prepared), *([credit] if view.interval else [])],

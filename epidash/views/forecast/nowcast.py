@@ -10,7 +10,8 @@ from epidash.cases.counts.delays import BY_REPORT
 from epidash.figures.forecast import ForecastCharts
 from epidash.i18n import _, format_day, format_fixed, format_percent
 from epidash.inference.nowcasting.backtest import backtest_nowcast
-from epidash.inference.preparation.final_counts import open_periods
+from epidash.inference.preparation.days import Day
+from epidash.inference.preparation.final_counts import final_counts, open_periods
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.views.document import Cell, Range, Section, Summary, Table, rows_by_day
 from epidash.views.forecast.trend import format_amount, weekly_quantity
@@ -18,6 +19,7 @@ from epidash.views.forecast.trend import format_amount, weekly_quantity
 _NEARLY_ALL = 0.95
 _MOST_ROWS = 21
 _FEW_NOWCASTS = 10
+_FEWEST_DRAWN = 4
 _SIMILAR = 0.05
 _TOO_RARELY = 0.8
 
@@ -42,7 +44,7 @@ def nowcast_section(prepared: PreparedSeries, later: pd.Series, whole: CaseSerie
         # A week is named by its last day, like those of the other charts.
         record.index = pd.Index(cases.intervals()["end"].reindex(record.index))
         verdict = _record_in_words(record)
-        figures.append(draw.past_nowcasts(record))
+        figures += [draw.past_nowcasts(record)] if len(record) >= _FEWEST_DRAWN else []
         tables.append(_record_table(record))
     lead = Summary(findings=[verdict] if prepared.nowcast_days else [])
     return Section(title, [*paragraphs, verdict], figures, [t for t in tables if t.rows], lead)
@@ -71,32 +73,39 @@ def why_no_nowcast(prepared: PreparedSeries, whole: CaseSeries) -> str:
 
 
 def nowcast_in_words(prepared: PreparedSeries) -> list[str]:
-    """What has been reported of the last week, and what is expected in the end."""
-    weeks = open_periods(prepared, 7)
+    """What has been reported of the last week, and what is expected in the end.
+
+    It begins with the week of the trend and the headlines, which ends earlier if the last days
+    are too incomplete for those.
+    """
+    weeks = final_counts(prepared, 7).query("is_open")
     if weeks.empty:
         return [_("Hardly any further reports are expected for the dates in the data.")]
-    cases, week = prepared.cases, weeks.iloc[-1]
-    write = partial(format_amount, cases, rounded=True)
-    sentences = [
-        _(
-            "{what} in the week to {date}: {reported} reported so far, and about {expected} "
-            "expected once all reports are in, with a 95% range of {lower} to {upper}."
-        ).format(
-            what=weekly_quantity(cases),
-            date=format_day(weeks.index[-1]),
-            reported=format_amount(cases, week["reported"]),
-            expected=write(week["expected"]),
-            lower=write(week["lower_95"]),
-            upper=write(week["upper_95"]),
-        )
-    ]
-    if prepared.nowcasted.left_out and len(used := prepared.nowcasted.settled):
+    used = prepared.nowcasted.settled.index[-1:]
+    days = weeks.index[weeks.index.isin([*used, weeks.index[-1]])]
+    sentences = [_week_in_words(prepared.cases, day, weeks.loc[day]) for day in days]
+    if prepared.nowcasted.left_out and len(used):
         text = _(
             "Of the days after {date}, so little is in that the trend, R and the forecast do not "
             "use them."
         )
-        sentences.append(text.format(date=format_day(used.index[-1])))
+        sentences.insert(len(sentences) - 1 or 1, text.format(date=format_day(used[0])))
     return sentences
+
+
+def _week_in_words(cases: CaseSeries, day: Day, week: pd.Series) -> str:
+    write = partial(format_amount, cases, rounded=True)
+    return _(
+        "{what} in the week to {date}: {reported} reported so far, and about {expected} "
+        "expected once all reports are in, with a 95% range of {lower} to {upper}."
+    ).format(
+        what=weekly_quantity(cases),
+        date=format_day(day),
+        reported=format_amount(cases, week["reported"]),
+        expected=write(week["expected"]),
+        lower=write(week["lower_95"]),
+        upper=write(week["upper_95"]),
+    )
 
 
 def _shown_delays(prepared: PreparedSeries) -> pd.Series:

@@ -15,13 +15,12 @@ from epidash.i18n import _, format_day, format_fixed, format_number, format_perc
 from epidash.inference.forecasting.ensemble import Forecast, forecast_prepared
 from epidash.inference.forecasting.growth import recent_growth
 from epidash.inference.forecasting.ranges import by_week, ranges
-from epidash.inference.preparation.final_counts import final_counts, open_periods
+from epidash.inference.preparation.final_counts import final_counts
 from epidash.inference.preparation.series import PreparedSeries, followed
 from epidash.inference.rt import FEWEST_CASES, indicators, interval_for_r, rt_settles, rt_table
 from epidash.models.diseases import DISEASES, SerialInterval, own_interval
 from epidash.scenarios.forecast import ForecastScenario
 from epidash.views.document import Headline, Range, Summary, Table, daily_table, rows_by_day
-from epidash.views.forecast.nowcast import nowcast_in_words
 from epidash.views.forecast.trend import (
     disagreement,
     format_amount,
@@ -99,8 +98,12 @@ class ForecastView:
             *(marked_as_nowcast(r, self.prepared) for r in self._r_headlines()),
             Headline("next-week", label, median, between),
         ]
-        late = nowcast_in_words(self.prepared)[:1] if len(open_periods(self.prepared, 7)) else []
-        findings = [sentence, *late, next_week]
+        findings = [sentence, next_week]
+        if (estimate := self._estimated_week) is not None:
+            text = _("Reported so far for the week to {date}: {reported}.")
+            reported = format_amount(cases, estimate["reported"])
+            day = format_day(self._indicators.index[-1])
+            findings.insert(1, text.format(date=day, reported=reported))
         ahead = week["median"] - self._indicators["cases_7d"].iloc[-1]
         if growth.has_direction and ahead * growth.rate <= 0:
             findings.append(
@@ -132,16 +135,20 @@ class ForecastView:
         value = format_number(incidence, 2) if incidence < 1 else format_fixed(incidence, 1)
         return Headline("incidence", capitalised(label), value, detail)
 
+    @cached_property
+    def _estimated_week(self) -> pd.Series | None:
+        """The nowcast of the headlines' week, unless it reads the same as the reports."""
+        weeks, day = final_counts(self.prepared, 7), self._indicators.index[-1]
+        if day not in weeks.index:
+            return None
+        week, write = weeks.loc[day], partial(format_amount, self.prepared.cases)
+        return None if write(week["reported"]) == write(week["expected"]) else week
+
     def _as_estimate(self, headline: Headline) -> Headline:
         """Says so where the last week's number is a nowcast, and gives its range."""
+        if (week := self._estimated_week) is None:
+            return headline
         cases, day = self.prepared.cases, self._indicators.index[-1]
-        weeks = final_counts(self.prepared, 7)
-        if day not in weeks.index:
-            return headline
-        week = weeks.loc[day]
-        reported = format_amount(cases, week["reported"])
-        if reported == format_amount(cases, week["expected"]):
-            return headline
         is_per_person = cases.form == "count" and cases.population
         ends = week[["expected", "lower_95", "upper_95"]]
         expected, lower, upper = (
@@ -150,10 +157,10 @@ class ForecastView:
             else format_amount(cases, end, rounded=True)
             for end in ends
         )
-        detail = _("{lower} to {upper}, week to {date}")
+        detail = _("95% range {lower} to {upper}, week to {date}")
         return replace(
             headline,
-            label=_("{what} (nowcast)").format(what=headline.label),
+            label=_("{label} (nowcast)").format(label=headline.label),
             value=_("about {value}").format(value=expected),
             detail=detail.format(lower=lower, upper=upper, date=format_day(day)),
         )
@@ -282,7 +289,7 @@ def known_later(scenario: ForecastScenario, prepared: PreparedSeries) -> pd.Seri
     daily, then = whole.daily(), prepared.daily
     if whole.triangle is None or daily.reindex(then.index).equals(then):
         return daily[daily.index > then.index[-1]]
-    return daily.iloc[: len(daily) - whole.incomplete_days]
+    return PreparedSeries(cases=whole).settled
 
 
 def _rt_caption(interval: SerialInterval) -> str:

@@ -53,7 +53,7 @@ def _as_edition(
     reading, dropped = _with_what_applies(carried, progress)
     found = reading.pending
     old = CaseData.model_validate(before.data)
-    is_continued = reading.data is not None and _counts_agree(old, reading.data)
+    is_continued = reading.data is not None and counts_agree(old, reading.data)
     if not (is_continued or _has_same_layout(source, found)):
         return None, False
     if is_continued:
@@ -93,7 +93,8 @@ def _with_what_applies(pending: Pending, progress: Progress) -> tuple[Reading, l
     return reading, []
 
 
-def _counts_agree(old: CaseData, new: CaseData) -> bool:
+def counts_agree(old: CaseData, new: CaseData) -> bool:
+    """Whether two series are editions of the same counts."""
     first, second = (data.to_series().as_rate().frame for data in (old, new))
     quantity = first.columns[0]
     if quantity not in second or first.index.name != second.index.name:

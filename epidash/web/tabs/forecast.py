@@ -6,19 +6,23 @@ from dash import Output, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from epidash.cases import CaseSeries, find_example
+from epidash.cases import CaseData, CaseSeries, find_example
 from epidash.errors import InputError
 from epidash.i18n import N_, _, format_number
+from epidash.inference.preparation.series import PreparedSeries
 from epidash.models.diseases import DISEASES, LONGEST_DAYS
 from epidash.scenarios.forecast import MOST_WEEKS, ForecastScenario
+from epidash.scenarios.past_forecast import PastForecast
 from epidash.views.document import Section, Table
 from epidash.views.forecast.document import method
+from epidash.views.forecast.last_forecast import last_forecast_section
 from epidash.views.forecast.nowcast import nowcast_section
 from epidash.views.forecast.track_record import track_record
 from epidash.views.forecast.view import forecast_view, known_later
 from epidash.web import controls
 from epidash.web.cache import cached
 from epidash.web.callbacks import on_state, redrawn_area, redraws
+from epidash.web.data_bar.editions import counts_agree
 from epidash.web.data_bar.state import DataState
 from epidash.web.layout import SubTab, page_layout, sub_tabs
 from epidash.web.results import chart_card, grid, note, section_view, table_view
@@ -42,7 +46,39 @@ class ForecastState(DataState[ForecastScenario]):
     def suited_to(self, cases: CaseSeries) -> Self:
         is_example = self.source.origin == "example"
         day = find_example(self.source.name).last_day if is_example else None
-        return self.changed(last_day=day and day.isoformat(), incomplete_days=None)
+        typed, digest = self.inputs().get("incomplete_days"), self.view.suited_to
+        state = self.with_view(left_out={digest: typed}) if isinstance(typed, int) else self
+        last_day = day and day.isoformat()
+        return state.changed(last_day=last_day, incomplete_days=None, last_forecast=None)
+
+    def exported(self) -> ForecastScenario:
+        return self.with_last_forecast(super().exported())
+
+    def with_last_forecast(self, scenario: ForecastScenario) -> ForecastScenario:
+        """Adds the forecast from the file before, if this file is a later edition of it."""
+        if (earlier := self.file_before()) is None:
+            return scenario
+        before = self.changed(**dict(earlier)).with_view(suited_to=None).entered()
+        typed = self.view.left_out.get(before.view.suited_to or "")
+        try:
+            then = before.scenario(name="", last_day=None, incomplete_days=typed)
+            past = _forecast_from(then, scenario.data, earlier.source.name)
+        except InputError:  # no forecast could be made from that file
+            return scenario
+        saved = scenario.last_forecast
+        if past is None or (saved and saved.days_after(past) >= 0):
+            return scenario
+        return scenario.model_copy(update={"last_forecast": past})
+
+
+@cached
+def _forecast_from(then: ForecastScenario, data: CaseData, file: str) -> PastForecast | None:
+    if not counts_agree(then.data, data):
+        return None
+    prepared, until = then.prepared(), PreparedSeries(cases=data.to_series()).daily.index[-1]
+    if until <= prepared.daily.index[-1]:
+        return None
+    return PastForecast.of(prepared, then.weeks, then.seed, until, file)
 
 
 def _layout(state: ForecastState) -> Component:
@@ -54,6 +90,7 @@ def _layout(state: ForecastState) -> Component:
         SubTab("numbers", _("The numbers"), [html.Div(id="forecast-table")]),
         SubTab("late-reports", _("Late reports"), [_filled_later("late-reports")]),
         SubTab("more-charts", _("More charts"), [charts]),
+        SubTab("last-forecast", _("Last forecast"), [_filled_later("last-forecast")]),
         SubTab("track-record", _("Track record"), [_filled_later("track-record")]),
         SubTab("method", _("Method"), [*map(html.P, method())]),
     )
@@ -160,6 +197,20 @@ def _late_reports(scenario: ForecastScenario) -> Section:
 def _show_late_reports(state: ForecastState) -> list[Component]:
     try:
         return section_view(_late_reports(state.scenario(name="", weeks=1)))
+    except InputError:  # the live view shows the message
+        raise PreventUpdate from None
+
+
+@cached
+def _last_forecast(scenario: ForecastScenario) -> Section:
+    now = scenario.prepared()
+    return last_forecast_section(scenario.past_forecast(now), now)
+
+
+@on_state(Output("last-forecast", "children"))
+def _show_last_forecast(state: ForecastState) -> list[Component]:
+    try:
+        return section_view(_last_forecast(state.with_last_forecast(state.scenario(name=""))))
     except InputError:  # the live view shows the message
         raise PreventUpdate from None
 
