@@ -15,6 +15,8 @@ _OMICRON_YEAR = 2022
 
 def diseases_in(text: str) -> list[str]:
     """Returns the keys of the diseases that a text names. COVID-19 is of no particular variant."""
+    if text.isdigit():
+        return []
     # In lower case, the German abbreviation is an English word.
     rest = re.sub(r"(?<![A-Za-z])ARE(?![A-Za-z])", "ari", text)
     rest, found = without(rest, "disease_lookalikes"), []

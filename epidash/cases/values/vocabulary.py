@@ -19,9 +19,13 @@ def _lists() -> dict[str, str]:
 
 
 @cache
-def _entries(meanings: tuple[str, ...]) -> list[tuple[str, str]]:
-    """Each entry's letters and its regular expression, the longest entry first."""
+def _entries(meanings: tuple[str, ...], for_digits: bool) -> list[tuple[str, str]]:
+    """Each entry's letters and its regular expression, the longest entry first.
+
+    Hardly any can match a text of digits, of which a wide table has tens of thousands.
+    """
     entries = {entry for meaning in meanings for entry in _lists()[meaning].split()}
+    entries = {entry for entry in entries if not for_digits or entry.strip("*").isdigit()}
     found = []
     for entry in sorted(entries, key=lambda entry: (-len(entry), entry)):
         stem = entry.strip("*").replace("_", " ")
@@ -36,7 +40,8 @@ def _entries(meanings: tuple[str, ...]) -> list[tuple[str, str]]:
 
 def _pattern(plain: str, meanings: tuple[str, ...]) -> str:
     """Only the entries that can match, since compiling whole lists takes half a second."""
-    return "|".join([pattern for stem, pattern in _entries(meanings) if stem in plain]) or "(?!)"
+    entries = _entries(meanings, plain.isdigit())
+    return "|".join([pattern for stem, pattern in entries if stem in plain]) or "(?!)"
 
 
 @lru_cache(maxsize=50_000)
