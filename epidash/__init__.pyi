@@ -18,8 +18,11 @@ from epidash.analysis.series import TaylorSeries as TaylorSeries
 from epidash.analysis.series import taylor_series as taylor_series
 from epidash.cases import CaseSeries as CaseSeries
 from epidash.cases import Dataset as Dataset
+from epidash.cases import Regions as Regions
 from epidash.cases import read_cases as read_cases
 from epidash.cases import read_dataset as read_dataset
+from epidash.cases.populations import Populations as Populations
+from epidash.cases.populations import read_populations as read_populations
 from epidash.cases.regions import Region as Region
 from epidash.cases.regions import read_region as read_region
 from epidash.errors import InputError as InputError

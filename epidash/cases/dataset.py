@@ -20,7 +20,7 @@ from epidash.cases.rows.labels import choices_of
 from epidash.cases.rows.regions import region_columns
 from epidash.cases.selection import ALL, Question
 from epidash.cases.series import CaseSeries
-from epidash.cases.units import Measure, Unit
+from epidash.cases.units import PER, Measure, Unit
 from epidash.cases.values.dates import Times
 from epidash.cases.values.text import matching
 from epidash.errors import InputError, input_error
@@ -157,7 +157,7 @@ class Dataset:
             wanted = rows.findings.selection.region or (ALL if len(self.regions) > 1 else None)
             read, problems = _each(
                 filter(None, choices_of(rows.labels[column])),
-                lambda label: self.where({column: label}).counted(wanted).series,
+                lambda label: self.where({column: label})._series_or_rate(wanted),
                 progress,
             )
             levels, role = {}, rows.columns.labels[column]
@@ -209,9 +209,20 @@ class Dataset:
                 with suppress(InputError):
                     quick = regular_series(self.rows, self.counted)
             self._all = _each(
-                self.regions, lambda name: quick.get(name) or self.series(name), progress
+                self.regions,
+                lambda name: quick.get(name) or self._series_or_rate(self._region_options[name]),
+                progress,
             )
         return self._all
+
+    def _series_or_rate(self, region: str | None) -> CaseSeries:
+        """A daily 7-day incidence, which asks for a population, stays a rate until it has one."""
+        try:
+            return self.counted(region).series
+        except Question as question:
+            if question.decision.option != "population":
+                raise
+        return self.counted(region, PER).series.as_rate()
 
     def onsets_and_reports(self, region: str | None = None) -> pd.DataFrame:
         """Returns a region's cases by the date of their onset and the date of their report.

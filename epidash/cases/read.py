@@ -39,6 +39,8 @@ class Inspection:
 
     outcome: CaseSeries | InputError
     decisions: tuple[Decision, ...] = ()
+    groups: tuple[str, ...] = ()
+    """The columns that hold several age groups, sexes or diseases."""
 
     def options(self, given: Selection) -> dict[str, Any]:
         """Returns the options `given` with those that were detected. They give the same series."""
@@ -197,10 +199,12 @@ def inspect_cases(
 def _attempt(sheets: Sheets, selection: Selection, name: str, sheet: str | None) -> Inspection:
     """Runs one sheet through all the stages."""
     try:
-        counted = _dataset(sheets, selection, name, sheet, selection.region == ALL).counted()
+        dataset = _dataset(sheets, selection, name, sheet, selection.region == ALL)
+        counted = dataset.counted()
     except Refusal as refusal:
         return Inspection(refusal, refusal.decisions)
-    return Inspection(counted.series, counted.findings.decisions)
+    groups = [n for n, own in dataset.groups.items() if own[1:] or n in dataset.rows.filtered]
+    return Inspection(counted.series, counted.findings.decisions, tuple(groups))
 
 
 def _likeliest_sheet(

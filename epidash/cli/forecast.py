@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from epidash.cli.output import print_csv, print_notes
-from epidash.cli.selection import with_cases
+from epidash.cli.selection import read_with_regions, with_cases, with_files
 from epidash.errors import input_error
 from epidash.i18n import _
 
@@ -44,9 +44,10 @@ def rt(cases: "CaseSeries", indicators: bool, incomplete_days: int | None, **int
 @click.option("--backtest", is_flag=True, help="Print how past forecasts of this series scored.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
 @_incomplete_days
-@with_cases
+@with_files
 def forecast(
-    cases: "CaseSeries",
+    files: tuple[str, ...],
+    selection: dict[str, Any],
     days: int,
     weekly: bool,
     backtest: bool,
@@ -59,7 +60,9 @@ def forecast(
     from epidash.inference.forecasting.ranges import by_week, ranges
     from epidash.inference.preparation.series import PreparedSeries
 
-    prepared = PreparedSeries(cases=cases, incomplete_days=incomplete_days)
+    cases, regions = read_with_regions(*files, **selection)
+    peers = regions.peers if regions else None
+    prepared = PreparedSeries(cases=cases, incomplete_days=incomplete_days, peers=peers)
     cases, result = prepared.cases, forecast_prepared(prepared, days, seed)
     if (weekly or backtest) and days < 7:
         raise input_error("Weekly totals need a forecast of at least 7 days.")

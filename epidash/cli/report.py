@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from epidash.cli.output import print_json, print_notes
-from epidash.cli.selection import read_selected, selection_options
+from epidash.cli.selection import read_with_regions, selection_options
 from epidash.errors import input_error
 from epidash.i18n import LANGUAGES, using_language
 
@@ -51,15 +51,14 @@ def report(source: str, output: Path, language: str, **options: Any) -> None:
 
 
 def _scenario_of(source: str, options: dict[str, Any]) -> "Scenario":
-    from epidash.cases.series import CaseData
+    from epidash.scenarios.data import data_fields
     from epidash.scenarios.files import is_scenario_file, read_scenario
     from epidash.scenarios.forecast import ForecastScenario
 
     given = [name for name, value in options.items() if value not in (None, ())]
     if not is_scenario_file(Path(source)):
         fields = {name: options.pop(name) for name in _FORECAST_OPTIONS}
-        data = CaseData.from_series(read_selected(source, **options))
-        return ForecastScenario.checked({"data": data, **fields})
+        return ForecastScenario.checked(data_fields(*read_with_regions(source, **options)) | fields)
     if given:
         raise input_error(
             "{option} is for case files, and “{name}” is a scenario. Leave it out.",

@@ -2,18 +2,19 @@
 
 import functools
 import shlex
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from epidash.cli.output import print_notes
-from epidash.errors import input_error
+from epidash.errors import InputError, input_error
 from epidash.i18n import _
 
 if TYPE_CHECKING:
-    from epidash.cases import CaseSeries
+    from epidash.cases import CaseSeries, Regions
 
 # Values are checked by the reader, so that the command and the Python interface agree.
 _OPTIONS = {
@@ -26,6 +27,7 @@ _OPTIONS = {
     ),
     "kind": ("KIND", "new, cumulative, active, 7-day-incidence or 7-day-total."),
     "population": ("N", "The number of people in the region."),
+    "populations": ("FILE", "A table with each region's name or code and its population."),
     "unit": ("UNIT", "count, a rate such as per-100000 or per-1000, percent, or other."),
     "measure": ("WHAT", "cases, admissions, consultations, beds, deaths or other."),
     "disease": ("NAME", "The disease, such as influenza. It titles results, and R needs it."),
@@ -61,9 +63,19 @@ def with_cases(command: Callable[..., None]) -> Callable[..., None]:
     """
 
     @functools.wraps(command)
+    def run(files: tuple[str, ...], selection: dict[str, Any], **arguments: Any) -> None:
+        command(cases=read_selected(*files, **selection), **arguments)
+
+    return with_files(run)
+
+
+def with_files(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds FILE and the SELECTION options; the command gets them as `files` and `selection`."""
+
+    @functools.wraps(command)
     def run(file: tuple[str, ...], **arguments: Any) -> None:
         options = {name: arguments.pop(name) for name in _OPTIONS}
-        command(cases=read_selected(*file, **options), **arguments)
+        command(files=file, selection=options, **arguments)
 
     return click.argument("file", nargs=-1, required=True)(selection_options(run))
 
@@ -77,21 +89,91 @@ def selection_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def read_selected(*files: str, **options: Any) -> "CaseSeries":
     """Reads paths or a data set, given the values of `selection_options`, and prints its notes."""
-    from epidash.cases import find_example
-    from epidash.cases.read import inspect_cases
-    from epidash.cases.selection import Selection
+    return _Request(files, options).series(with_regions=False)[0]
 
-    options["where"] = _pairs(options["where"])
-    options["extra"] = {name: values[-1] for name, values in _pairs(options["extra"]).items()}
-    known = None if files[1:] or Path(files[0]).exists() else find_example(files[0])
-    given = {name: value for name, value in options.items() if value not in (None, {})}
-    selection = Selection.of(**(known.options if known else {}) | given)
-    inspection = inspect_cases(known.path if known else files, selection)
-    cases = known.describe(inspection.series()) if known else inspection.series()
-    used = shlex.join(_arguments(inspection.options(selection)))
-    print_notes([_("Read with: {options}").format(options=used)])
-    print_notes(cases.notes)
-    return cases
+
+def read_with_regions(*files: str, **options: Any) -> "tuple[CaseSeries, Regions | None]":
+    """Like `read_selected`, but also reads all the regions of a file that has several."""
+    return _Request(files, options).series(with_regions=True)
+
+
+def read_regions(files: Sequence[str], column: str | None = None, **options: Any) -> "Regions":
+    """Reads all regions of paths or a data set, or the groups in `column`."""
+    request = _Request(files, options)
+    regions = request.regions(column)
+    if (people := request.selection.population) is None:
+        return regions
+    if len(regions.series) > 1:
+        raise input_error(
+            "One population cannot hold for several regions. Give a table with --populations."
+        )
+    return regions.with_populations(dict.fromkeys(regions.series, people))
+
+
+class _Request:
+    """The files and the options of a command."""
+
+    def __init__(self, files: Sequence[str], options: dict[str, Any]) -> None:
+        from epidash.cases import find_example
+        from epidash.cases.selection import Selection
+
+        options["where"] = _pairs(options.get("where", ()))
+        options["extra"] = {n: own[-1] for n, own in _pairs(options.get("extra", ())).items()}
+        self.files, self.populations = files, options.pop("populations", None)
+        self.known = None if files[1:] or Path(files[0]).exists() else find_example(files[0])
+        self.given = {name: value for name, value in options.items() if value not in (None, {})}
+        if self.known and self.known.place and "column" not in self.given:
+            self.given.setdefault("region", "all")
+        self.selection = Selection.of(**(self.known.options if self.known else {}) | self.given)
+
+    def regions(self, column: str | None = None, **more: Any) -> "Regions":
+        from epidash.cases.other_regions import regions_in
+        from epidash.cases.populations import read_populations
+
+        options = self.given | more
+        regions = (
+            self.known.regions(column, **options)
+            if self.known
+            else regions_in(self.files, options, column)
+        )
+        if self.populations is None:
+            return regions
+        found = read_populations(self.populations, regions)
+        print_notes(found.notes)
+        return regions.with_populations(found.people)
+
+    def series(self, *, with_regions: bool) -> "tuple[CaseSeries, Regions | None]":
+        from epidash.cases.other_regions import region_choice
+        from epidash.cases.read import inspect_cases
+        from epidash.cases.selection import ALL, Question
+
+        known, selection = self.known, self.selection
+        inspection = inspect_cases(known.path if known else self.files, selection)
+        choice, outcome, regions = region_choice(inspection), inspection.outcome, None
+        asked = outcome.decision.option if isinstance(outcome, Question) else None
+        sheet = {made.option: made.value for made in inspection.decisions if made.option == "sheet"}
+        if asked not in (None, "population"):
+            inspection.series()
+        if self.populations:
+            regions = self.regions(**sheet)
+        elif with_regions and choice.offered and asked is None:
+            with suppress(InputError):
+                regions = self.regions(**sheet)
+        name = choice.chosen or (regions and next(iter(regions.series))) or ""
+        if regions and selection.population:
+            regions = regions.with_populations({name: selection.population})
+        if regions and regions.total and name == ALL:
+            cases = regions.total
+        else:
+            if regions and self.populations and name in regions.choices:
+                people = {"population": regions.named(name).population}
+                selection = selection.model_copy(update=people)
+                inspection = inspect_cases(known.path if known else self.files, selection)
+            cases = known.describe(inspection.series()) if known else inspection.series()
+        used = shlex.join(_arguments(inspection.options(selection)))
+        print_notes([_("Read with: {options}").format(options=used)])
+        print_notes(cases.notes)
+        return cases, regions if choice.offered else None
 
 
 def _arguments(options: dict[str, Any]) -> Iterator[str]:

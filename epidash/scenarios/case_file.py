@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from epidash.cases import CaseData
 from epidash.scenarios.base import Entered, Part
 
 
@@ -18,10 +17,12 @@ class CaseFile(Part):
     """The values of the option that selects a region, if the file has several."""
     region: str | None = None
     """The one of `regions` that is shown."""
+    place: str = ""
+    """The name of the place that is shown. It is empty for a sum or a file that names none."""
     area: str = ""
     """Whose cases are shown: the region and any filters. It is the key of `populations`."""
     populations: dict[str, Entered] = {}
-    """The populations that she typed, in people."""
+    """The populations that she typed or uploaded, in people."""
     disease: str | None = None
     """The disease that she chose, where the file names none or another."""
     usual_delay: Entered = None
@@ -29,8 +30,3 @@ class CaseFile(Part):
     si_mean: Entered = None
     """With `si_sd`, her own serial interval in days. It goes wherever the disease goes."""
     si_sd: Entered = None
-
-
-class SavedCaseFile(CaseFile):
-    series: dict[str, CaseData] = {}
-    """The counts of each of `regions`, added up by date. No row of the file itself is saved."""

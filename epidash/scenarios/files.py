@@ -9,13 +9,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import orjson
+from pydantic import ValidationError
 
 from epidash import __version__
+from epidash.cases import RegionsData
 from epidash.errors import InputError, input_error
 from epidash.i18n import format_number
+from epidash.refusals import refusal
 from epidash.resources import collect
 from epidash.scenarios.base import Scenario
-from epidash.scenarios.case_file import SavedCaseFile
+from epidash.scenarios.case_file import CaseFile
+from epidash.scenarios.data import DataScenario
 from epidash.settings import MEGABYTE, settings
 
 FORMAT = "epidash-scenario"
@@ -41,10 +45,12 @@ def scenario_kinds() -> dict[str, type[Scenario]]:
     }
 
 
-def scenario_file(scenario: Scenario, case_file: SavedCaseFile | None = None) -> bytes:
+def scenario_file(scenario: Scenario, case_file: CaseFile | None = None) -> bytes:
     wrapped = _wrap(scenario)
-    if case_file:
+    if isinstance(scenario, DataScenario) and scenario.regions:
         # On one line, since indentation would make its many numbers take thrice the room.
+        wrapped["scenario"]["regions"] = orjson.Fragment(scenario.regions.model_dump_json())
+    if case_file:
         wrapped["case_file"] = orjson.Fragment(case_file.model_dump_json())
     return orjson.dumps(wrapped, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
 
@@ -72,10 +78,20 @@ def read_scenario(path: Path, *, name: str | None = None) -> Scenario:
         ) from None
 
 
-def read_case_file(path: Path) -> SavedCaseFile | None:
-    """What a scenario file holds of the case file behind its data, with the other regions."""
+def read_case_file(path: Path) -> CaseFile | None:
+    """What a scenario file holds of the case file behind its data."""
     saved = _parse(_content(path)).get("case_file")
-    return None if saved is None else SavedCaseFile.checked(saved)
+    return None if saved is None else CaseFile.checked(saved)
+
+
+def read_saved_regions(path: Path) -> RegionsData | None:
+    """The regions in a scenario file, without the work of checking the rest."""
+    scenario = _parse(_content(path)).get("scenario")
+    saved = scenario.get("regions") if isinstance(scenario, dict) else None
+    try:
+        return None if saved is None else RegionsData.model_validate(saved)
+    except ValidationError as error:
+        raise refusal(RegionsData, error) from None
 
 
 def most_file_megabytes() -> float:
@@ -85,6 +101,9 @@ def most_file_megabytes() -> float:
 
 def link_fragment(scenario: Scenario) -> tuple[str, bool]:
     """The end of the address, and whether uploaded data had to be left out of it."""
+    if isinstance(scenario, DataScenario):
+        # Those of an example are read again where the link is opened.
+        scenario = scenario.model_copy(update={"regions": None, "lacks_regions": False})
     shared = scenario.without_uploads()
     is_data_left_out = shared.model_dump() != scenario.model_dump()
     content = orjson.dumps(_wrap(shared) | {"data_left_out": is_data_left_out})
@@ -176,6 +195,8 @@ def _unwrap(wrapped: dict[str, Any]) -> Scenario:
     if (kind := scenario_kinds().get(str(fields.get("kind")))) is None:
         raise _damaged("kind")
     scenario = kind.checked(fields)
+    if isinstance(scenario, DataScenario) and scenario.regions:
+        scenario.regions.to_regions()
     scenario.check()
     return scenario
 

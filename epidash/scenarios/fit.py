@@ -15,7 +15,8 @@ from epidash.inference.fitting.study import STUDY_OPTIONS, StudyFit, uses_study_
 from epidash.models.declaration import Model
 from epidash.models.registry import get_model
 from epidash.progress import Progress, no_progress
-from epidash.scenarios.base import Entered, Scenario
+from epidash.scenarios.base import Entered
+from epidash.scenarios.data import DataScenario
 from epidash.scenarios.model import declaration_of
 
 
@@ -23,11 +24,10 @@ def ternopil() -> CaseData:
     return CaseData.from_series(find_example("ternopil").read())
 
 
-class FitScenario(Scenario):
+class FitScenario(DataScenario):
     """Most fields are `FitOptions` as typed, which `options` checks."""
 
     kind: Literal["fit"] = "fit"
-    data: CaseData
     model: str = "sir"
     definition: str | None = None
     population: Entered = None
@@ -81,9 +81,7 @@ class FitScenario(Scenario):
             build_problem(self.data.to_series(), self.declaration(), self.options())
 
     def without_uploads(self) -> Self:
-        # The name and source of the bundled data follow the language that it was read in.
-        worded = {"name", "source"}
-        if self.data.model_dump(exclude=worded) == ternopil().model_dump(exclude=worded):
+        if self.has_bundled_data():
             return self
         return type(self)(data=ternopil(), model=self.model, definition=self.definition)
 

@@ -17,16 +17,15 @@ from epidash.i18n import N_
 from epidash.inference.forecasting.ensemble import forecast_prepared
 from epidash.inference.preparation.series import PreparedSeries, up_to
 from epidash.models.diseases import own_interval
-from epidash.scenarios.base import Scenario
+from epidash.scenarios.data import DataScenario
 from epidash.scenarios.past_forecast import PastForecast
 
 MOST_WEEKS = 4
 _OMICRON_FOUND = dt.date(2021, 11, 1)
 
 
-class ForecastScenario(Scenario):
+class ForecastScenario(DataScenario):
     kind: Literal["forecast"] = "forecast"
-    data: CaseData
     weeks: int = Field(default=MOST_WEEKS, ge=1, le=MOST_WEEKS, title=N_("Weeks ahead"))
     disease: str | None = Field(default=None, max_length=80)
     """Takes the place of the data's own disease."""
@@ -61,9 +60,11 @@ class ForecastScenario(Scenario):
 
     def prepared(self) -> PreparedSeries:
         cases, last = self.cases(), self.last_day
-        if last is not None:
-            cases = up_to(cases, last if isinstance(last, int) else pd.Timestamp(last))
-        return PreparedSeries(cases=cases, incomplete_days=self.incomplete_days)
+        day = pd.Timestamp(last) if isinstance(last, dt.date) else last
+        cases = cases if day is None else up_to(cases, day)
+        return PreparedSeries(
+            cases=cases, incomplete_days=self.incomplete_days, peers=self.peers(day)
+        )
 
     def past_forecast(self, now: PreparedSeries) -> PastForecast | None:
         """The forecast from the last edition, or else from what was known a week before `now`."""
@@ -84,13 +85,11 @@ class ForecastScenario(Scenario):
         forecast_prepared(self.prepared(), 7 * self.weeks, self.seed)
 
     def without_uploads(self) -> Self:
-        example = self.example().data
-        if (self.data.dates, self.data.counts) == (example.dates, example.counts) and (
-            self.data.notes == example.notes
-        ):
+        if self.has_bundled_data():
             return self.model_copy(update={"last_forecast": None})
-        reset = {"data": example, "last_day": None, "incomplete_days": None}
-        return self.model_copy(update=reset | {"last_forecast": None})
+        reset = {"data": self.example().data, "last_day": None, "incomplete_days": None}
+        reset |= {"regions": None, "lacks_regions": False, "last_forecast": None}
+        return self.model_copy(update=reset)
 
 
 KIND = ForecastScenario

@@ -17,6 +17,7 @@ from typing import Any, ParamSpec, TypeVar
 from pydantic import BaseModel
 
 import epidash
+from epidash.cases import RegionsData
 from epidash.i18n import current_language
 from epidash.progress import Progress, no_progress
 from epidash.resources import bundled_folder
@@ -152,6 +153,8 @@ class _KeyWriter(pickle.Pickler):
     """Serialises arguments for a key. Unlike JSON it tells infinity, NaN and None apart."""
 
     def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, RegionsData):
+            return (str, (value.digest,))
         # A model also holds a set, whose order differs between processes.
         return (type(value), (dict(value),)) if isinstance(value, BaseModel) else NotImplemented
 

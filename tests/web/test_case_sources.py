@@ -142,14 +142,22 @@ def test_an_incidence_becomes_counts_with_each_regions_own_population(tmp_path, 
             assert cases.frame["new_cases"].iloc[0] == pytest.approx(weekly * step / 7)
 
 
-def reopened(earlier):
-    saved, warning = to_save(earlier.source, no_progress)
-    state = all_tabs()["forecast"].restored(earlier.model_dump(mode="json"))
-    content = scenario_file(state.exported(), saved)
+def state_of(earlier, tab="forecast"):
+    return all_tabs()[tab].restored(earlier.model_dump(mode="json"))
+
+
+def saved_file(earlier, tab="forecast"):
+    scenario, case_file, warning = to_save(state_of(earlier, tab))
     path = settings().cache_dir / "saved.json"
-    path.write_bytes(content)
-    opened, token = state_showing(read_scenario(path)), stored(content, "saved.json")
-    return with_case_file(opened, read_case_file(path), token).source, warning
+    path.write_bytes(scenario_file(scenario, case_file))
+    return path, warning
+
+
+def reopened(earlier, tab="forecast"):
+    path, warning = saved_file(earlier, tab)
+    scenario, token = read_scenario(path), stored(path.read_bytes(), "saved.json")
+    state = with_case_file(state_showing(scenario), scenario, read_case_file(path), token)
+    return state.source, warning
 
 
 def test_a_saved_scenario_gives_each_region_as_the_file_does(last_week):
@@ -161,7 +169,8 @@ def test_a_saved_scenario_gives_each_region_as_the_file_does(last_week):
         direct = read(last_week.source.in_region(region), no_progress)
         for opened in (source, again):
             saved = read(opened.in_region(region), no_progress)
-            assert (saved.data, saved.pending.area) == (direct.data, direct.pending.area)
+            assert saved.pending.area == direct.pending.area
+            assert (saved.data.dates, saved.data.counts) == (direct.data.dates, direct.data.counts)
 
 
 def test_regions_with_a_column_each_are_switched_and_saved(tmp_path):
@@ -178,8 +187,9 @@ def test_regions_with_a_column_each_are_switched_and_saved(tmp_path):
 def test_regions_that_do_not_fit_in_a_scenario_are_left_out_with_a_warning(last_week, monkeypatch):
     monkeypatch.setenv("EPIDASH_MAX_REQUEST_MB", "0.001")
     settings.cache_clear()
-    saved, warning = to_save(last_week.source, no_progress)
-    assert (saved.series, saved.regions, saved.populations["Köln"]) == ({}, [], 1e6)
+    scenario, saved, warning = to_save(state_of(last_week))
+    assert (scenario.regions, scenario.lacks_regions) == (None, True)
+    assert saved.populations["Köln"] == 1e6
     assert "Only the region that is shown was saved" in warning
 
 

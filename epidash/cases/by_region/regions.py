@@ -74,6 +74,22 @@ class Regions:
             series = {name: own.as_rate() for name, own in series.items()}
         return weekly_table(series)
 
+    @property
+    def peers(self) -> pd.DataFrame | None:
+        """`weekly` for a forecast to learn from, or None unless several series are of one kind."""
+        return self.weekly if len(self.series) > 1 and self.parts else None
+
+    @property
+    def choices(self) -> list[str]:
+        """The names of `series`, and last `total_key` if there is a total."""
+        return [*self.series, *[self.total_key] * bool(self.total)]
+
+    def named(self, name: str) -> CaseSeries:
+        """Returns one of `series`, or the total. Raises a `KeyError` for another name."""
+        if name not in self.series and name in (ALL, self.total_key) and self.total:
+            return self.total
+        return self.series[name]
+
     def up_to(self, day: pd.Timestamp | int) -> Self:
         """Returns the regions as they stood on a day, without the reports known to be later.
 

@@ -51,7 +51,7 @@ def role_of(name: str) -> ColumnRole:
     form = "count"
     if says(plain, "rate") or (says(name, "incidence") and (weekly or not says(name, "cases"))):
         form = "rate"
-    if says(plain, "derived"):
+    if says(without(plain, "derived_lookalikes"), "derived"):
         form = "derived"
     kind = None
     if weekly and form != "derived":

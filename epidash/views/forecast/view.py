@@ -274,9 +274,16 @@ def forecast_view(scenario: ForecastScenario) -> ForecastView:
         interval = interval_for_r(prepared.cases, scenario.si_mean, scenario.si_sd)
     except InputError as error:
         why_no_r = str(error)
+    forecast = forecast_prepared(prepared, 7 * scenario.weeks, scenario.seed)
+    if scenario.lacks_regions:
+        alone = _(
+            "The file's other regions are not at hand, so this forecast rests on the one region "
+            "alone and may differ from an earlier one. Upload the file again to use them all."
+        )
+        forecast = replace(forecast, notes=(alone, *forecast.notes))
     return ForecastView(
         prepared=prepared,
-        forecast=forecast_prepared(prepared, 7 * scenario.weeks, scenario.seed),
+        forecast=forecast,
         interval=interval,
         why_no_r=why_no_r,
         later=known_later(scenario, prepared),

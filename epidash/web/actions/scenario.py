@@ -19,7 +19,9 @@ from dash.development.base_component import Component
 from epidash.errors import InputError
 from epidash.i18n import _
 from epidash.report.text import file_name
-from epidash.scenarios.case_file import SavedCaseFile
+from epidash.scenarios.base import Scenario
+from epidash.scenarios.case_file import CaseFile
+from epidash.scenarios.data import DataScenario
 from epidash.scenarios.files import (
     link_fragment,
     read_case_file,
@@ -29,6 +31,7 @@ from epidash.scenarios.files import (
 )
 from epidash.web import controls
 from epidash.web.actions.menus import menu, menu_item, requested_scenario
+from epidash.web.cache import reporting_to
 from epidash.web.data_bar.saved import to_save, with_case_file
 from epidash.web.data_bar.state import DataState
 from epidash.web.jobs import Progress, job_callback, job_status
@@ -84,7 +87,7 @@ def _hand_on(request: dict[str, Any]) -> tuple[Any, Any, Any]:
             state = read_state(request["state"])
             is_own_data = isinstance(state, DataState) and state.source.origin != "example"
             if not is_own_data:
-                return None, _download(state), no_update
+                return None, _download(scenario, tab), no_update
             set_props("scenario-with-regions", {"data": request})
             return None, no_update, no_update
         fragment, is_data_left_out = link_fragment(scenario)
@@ -116,18 +119,18 @@ def _hand_on(request: dict[str, Any]) -> tuple[Any, Any, Any]:
 def _save_with_regions(progress: Progress, request: dict[str, Any]) -> tuple[Any, Any]:
     state, text = read_state(request["state"]), _("Reading the other regions…")
     assert isinstance(state, DataState)
-    saved, warning = to_save(state.source, lambda share: progress(share, text))
+    reporting_to.set(lambda share, _stage="": progress(share, text))
+    scenario, case_file, warning = to_save(state)
     holds = _("The saved file also holds the counts of the other regions of “{file}”.")
     lines = [
-        *([html.P(holds.format(file=saved.name))] if saved.series else []),
+        *([html.P(holds.format(file=case_file.name))] if case_file and scenario.regions else []),
         *([html.P(warning, className="warning")] if warning else []),
     ]
-    return _notice(*lines) if lines else None, _download(state, saved)
+    return _notice(*lines) if lines else None, _download(scenario, state.tab, case_file)
 
 
-def _download(state: PageState, case_file: SavedCaseFile | None = None) -> Any:
-    scenario = state.exported()
-    name = file_name(scenario.name or f"epidash {state.tab}", "json")
+def _download(scenario: Scenario, tab: str, case_file: CaseFile | None = None) -> Any:
+    name = file_name(scenario.name or f"epidash {tab}", "json")
     return dcc.send_bytes(scenario_file(scenario, case_file), name)
 
 
@@ -170,9 +173,10 @@ def _open_dropped_file(upload: dict[str, Any]) -> tuple[Any, Any]:
 
 def _opened_file(upload: dict[str, Any]) -> tuple[Any, Any]:
     with stored_file(upload["token"]) as path:
-        state = state_showing(read_scenario(path, name=upload["name"]))
-        if isinstance(state, DataState) and (saved := read_case_file(path)):
-            state = with_case_file(state, saved, upload["token"])
+        scenario = read_scenario(path, name=upload["name"])
+        state = state_showing(scenario)
+        if isinstance(state, DataState) and isinstance(scenario, DataScenario):
+            state = with_case_file(state, scenario, read_case_file(path), upload["token"])
     return _opened(state, _("Opened “{name}”.").format(name=upload["name"]))
 
 

@@ -6,6 +6,8 @@ A tab whose state is a `DataState` is a data tab, and the shell puts the bar abo
     state.py      how the data tabs share that
     reading.py    from a source to its series
     editions.py   which choices carry over to the next file
-    saved.py      the other regions in a scenario file
+    regions.py    all regions of the file, which stay on the server
+    populations.py    a table of their populations
+    saved.py      the case file and its regions in a scenario file
     layout.py, fields.py, callbacks.py    the bar itself
 """

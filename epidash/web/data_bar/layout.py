@@ -6,6 +6,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from epidash.cases import CaseSeries, available_examples
+from epidash.cases.populations import POPULATION_LIMITS
 from epidash.cases.triangle import LONGEST_USUAL_DELAY
 from epidash.figures.preview import preview
 from epidash.i18n import _, format_fixed
@@ -13,9 +14,10 @@ from epidash.web.callbacks import redrawn_area
 from epidash.web.controls import button, control_group, number_field, select
 from epidash.web.data_bar.fields import MINOR, choice_names, disease_names, fields
 from epidash.web.data_bar.source import Pending, Source, place_of
-from epidash.web.data_bar.state import POPULATION_LIMITS, DataState
+from epidash.web.data_bar.state import DataState
 from epidash.web.jobs import job_status
 from epidash.web.results import chart_card, note
+from epidash.web.uploads import upload_box
 
 NAME = "cases"
 FILE, REGION, DISEASE, POPULATION = (
@@ -25,6 +27,7 @@ FILE, REGION, DISEASE, POPULATION = (
     "cases-population",
 )
 USUAL_DELAY = "cases-delay"
+POPULATIONS = "populations"
 STATUS, DISMISS, NOTICED = "cases-status", "cases-dismiss", "cases-noticed"
 REQUEST, RESULT = "cases-request", "cases-result"
 TEMPLATE, DOWNLOAD = "cases-template", "cases-download"
@@ -141,6 +144,9 @@ def _how_it_was_read(source: Source, series: CaseSeries) -> list[Any]:
         corrections.append(
             note(_("This data is from a scenario. To read it in another way, upload its file."))
         )
+    if source.regions or source.groups:
+        hint = _("A small table with each region's name or code, and its population.")
+        corrections.insert(0, upload_box(POPULATIONS, _("Table of populations"), hint=hint))
     notes = html.Div([note(text, warning=True) for text in series.notes], id="cases-notes")
     return [
         html.Div([chart_card(preview(series), id="cases-preview", height=170), notes]),

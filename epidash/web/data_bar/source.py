@@ -3,12 +3,16 @@
 import math
 from typing import Any, Literal, Self
 
-from epidash.cases import CaseData, CaseSeries, available_examples
+from epidash.cases import CaseData, CaseSeries
 from epidash.cases.counts.assemble import name_of_file
+from epidash.cases.examples import example_of
 from epidash.cases.selection import ALL, Decision, Selection
+from epidash.cases.triangle import LONGEST_USUAL_DELAY
 from epidash.cases.values.vocabulary import says
+from epidash.errors import input_error
 from epidash.scenarios.base import Part
 from epidash.scenarios.case_file import CaseFile
+from epidash.scenarios.data import example_data
 from epidash.web.state import Json, nonce
 
 # What no longer holds once the option before the colon has changed.
@@ -29,22 +33,35 @@ class Source(CaseFile):
     token: str | None = None
     """Stands for the uploaded file or scenario on the server."""
     decisions: list[Decision] = []
+    groups: list[str] = []
+    """The file's columns of age groups, sexes or diseases."""
+    lacks_regions: bool = False
+    """Whether a scenario was saved without the other regions of its file."""
     notices: list[str] = []
     """What became of the choices for the file before, until the user closes it."""
 
     @classmethod
     def of(cls, data: CaseData) -> Self:
         """The source of data that came without its file: an example, or a scenario's data."""
-        messages = [note.message for note in data.notes]
-        # An example's caveat tells it apart in any language, which its title does not.
-        for key, example in available_examples().items():
-            if example.caveat in messages:
-                return cls(name=key, origin="example", usual_delay=data.usual_delay)
+        if example := example_of(data.notes):
+            source = cls(name=example.key, origin="example")
+            if (region := example.region_of(data.name)) is None:
+                return source
+            regions = example_data(example.key)["regions"].to_regions().choices
+            place = "" if region == ALL else region
+            return source.with_fields(
+                options={"region": region}, regions=regions, region=region, area=place, place=place
+            )
         name = data.source or data.name
         region = place_of(data, name)
         options = {"region": region} if region else {}
         return cls(
-            name=name, origin="scenario", options=options, area=region, usual_delay=data.usual_delay
+            name=name,
+            origin="scenario",
+            options=options,
+            area=region,
+            place=region,
+            usual_delay=data.usual_delay,
         )
 
     @property
@@ -87,11 +104,27 @@ class Source(CaseFile):
     @property
     def region_option(self) -> str:
         """The option that selects a region: "column" where each region has one of its own."""
-        return "region" if self.decision("region") or not self.is_at_hand else "column"
+        has_columns = self.is_at_hand and self.decisions and not self.decision("region")
+        return "column" if has_columns else "region"
 
     def in_region(self, region: str) -> "Pending":
         kept = {name: v for name, v in self.options.items() if name != "region"}
         return self.to_read(options=kept | {self.region_option: region}, notices=[])
+
+    def in_group(self, column: str, label: str) -> "Pending":
+        where = self.options.get("where", {}) | {column: label}
+        return self.to_read(options=self.options | {"where": where}, notices=[])
+
+    def checked_delay(self) -> float | None:
+        """The usual delay that the user typed. Refuses what is no such number."""
+        typed = self.usual_delay
+        if isinstance(typed, str) or not 0 <= (typed or 0) <= LONGEST_USUAL_DELAY:
+            raise input_error(
+                "The usual delay must be a number of days up to {most}. "
+                "Correct it, or empty the box.",
+                most=LONGEST_USUAL_DELAY,
+            )
+        return typed
 
 
 class Pending(Source):
@@ -104,6 +137,8 @@ class Pending(Source):
     sending: bool = False
     is_new: bool = False
     """Whether the choices for the file before are still to be carried over."""
+    takes_total: bool = False
+    """Whether a file of many regions is read as their total, without asking for one."""
     problem: str | None = None
     """Why it was refused, or the question if one of the decisions has no value."""
 

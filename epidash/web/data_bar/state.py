@@ -1,15 +1,16 @@
 """The state of the data tabs, which work on one series of cases."""
 
 import hashlib
+from contextlib import suppress
 from typing import Any, ClassVar, Self
 
-from epidash.cases import CaseData, CaseSeries
-from epidash.cases.triangle import LONGEST_USUAL_DELAY
-from epidash.errors import input_error
+from epidash.cases import CaseData, CaseSeries, RegionsData
+from epidash.cases.populations import POPULATION_LIMITS
+from epidash.cases.selection import ALL
+from epidash.errors import InputError, input_error
+from epidash.web.data_bar.regions import regions_as_read, with_choices
 from epidash.web.data_bar.source import Earlier, Pending, Source
 from epidash.web.state import AnyScenario, Json, PageState
-
-POPULATION_LIMITS = (1, 1e11)
 
 
 def with_population(data: Json, people: float | None) -> Json:
@@ -27,6 +28,10 @@ class DataState(PageState[AnyScenario]):
 
     NOT_INPUTS: ClassVar = (*PageState.NOT_INPUTS, "source", "pending", "earlier")
     SHARED: ClassVar = ("data", "source", "pending", "earlier")
+    USES_REGIONS: ClassVar = True
+    """Whether its results depend on the other regions. They are saved with it in any case."""
+    SHOWS_ALL_REGIONS: ClassVar = False
+    """Whether a new file is read as its total, where other tabs ask for a region."""
 
     data: Json
     """The chosen series as `CaseData`."""
@@ -36,14 +41,21 @@ class DataState(PageState[AnyScenario]):
 
     @classmethod
     def inputs_of(cls, scenario: AnyScenario) -> Json:
-        inputs = super().inputs_of(scenario)
+        inputs = super().inputs_of(scenario.model_copy(update={"regions": None}))
+        del inputs["regions"], inputs["lacks_regions"]
         return inputs | {
             "source": Source.of(CaseData.model_validate(inputs["data"])),
             "pending": None,
         }
 
     def scenario(self, **changes: Any) -> AnyScenario:
-        return super().scenario(**self.chosen_in_bar() | changes)
+        fields = self.chosen_in_bar()
+        if self.USES_REGIONS and "regions" not in changes:
+            try:
+                fields |= {"regions": self.regions(), "lacks_regions": self.source.lacks_regions}
+            except InputError:
+                fields |= {"lacks_regions": True}
+        return super().scenario(**fields | changes)
 
     def chosen_in_bar(self) -> Json:
         """The scenario's fields that differ from the state's because of a choice in the bar."""
@@ -51,14 +63,36 @@ class DataState(PageState[AnyScenario]):
 
     def chosen_data(self) -> Json:
         """`data` with the population and the usual delay that the user typed."""
-        typed = self.source.usual_delay
-        if isinstance(typed, str) or not 0 <= (typed or 0) <= LONGEST_USUAL_DELAY:
-            raise input_error(
-                "The usual delay must be a number of days up to {most}. "
-                "Correct it, or empty the box.",
-                most=LONGEST_USUAL_DELAY,
-            )
-        return with_population(self.data, self.population()) | {"usual_delay": typed}
+        delay = self.source.checked_delay()
+        people = self.population() or self._population_of_total()
+        return with_population(self.data, people) | {"usual_delay": delay}
+
+    def _population_of_total(self) -> float | None:
+        """The sum of the regions' populations, if their total is shown."""
+        if self.source.regions and any(self.source.populations.values()):
+            with suppress(InputError):
+                if (data := self.regions()) and self.source.region in (ALL, data.total_key):
+                    total = data.to_regions().total
+                    return total.population if total else None
+        return None
+
+    def regions(self, column: str | None = None) -> RegionsData | None:
+        """All regions of the file, or the groups in one of `source.groups`, with the bar's choices.
+
+        It is None for a file of one region. The bar's job has read the regions, but the first call
+        for a column reads the file. Raises an `InputError` if that fails or the file has expired.
+        """
+        if column is None and not self.source.regions:
+            return None
+        regions = regions_as_read(self.source, column)
+        return regions and with_choices(regions, self.source)
+
+    def choosing(self, name: str, column: str | None = None) -> Self:
+        """The state in which the bar reads a region, or a group in `column`, or their total."""
+        source = self.source
+        return self.changed(
+            pending=source.in_group(column, name) if column else source.in_region(name)
+        )
 
     def file_before(self) -> Earlier | None:
         """The user's last file before the present one."""

@@ -1,6 +1,6 @@
 """The state of the Fitting tab."""
 
-from typing import Self
+from typing import ClassVar, Self
 
 from epidash.cases import CaseSeries
 from epidash.inference.fitting.observations import usable_series
@@ -22,6 +22,8 @@ class FitState(DataState[FitScenario]):
     free: list[str] | None = None
     compare: list[str] = ["sir", "seir"]
     """The models to compare with. These two are ticked until the user chooses."""
+
+    USES_REGIONS: ClassVar = False
 
     @classmethod
     def inputs_of(cls, scenario: FitScenario) -> Json:

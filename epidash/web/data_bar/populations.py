@@ -1,0 +1,37 @@
+"""Takes an uploaded table of populations into the bar, as if each had been typed."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from epidash.cases import Regions
+from epidash.cases.populations import read_populations
+from epidash.errors import InputError
+from epidash.i18n import _
+from epidash.web.data_bar.regions import areas_of
+from epidash.web.data_bar.source import Source
+from epidash.web.data_bar.state import DataState
+
+
+def with_table_of_populations(state: DataState, path: Path) -> Source:
+    """The source with the table's populations. Its rows are of the regions, or else of groups."""
+    try:
+        return _matched(state, path, None)
+    except InputError:
+        for column in state.source.groups:
+            with suppress(InputError):
+                return _matched(state, path, column)
+        raise
+
+
+def _matched(state: DataState, path: Path, column: str | None) -> Source:
+    source, cases = state.source, state.cases()
+    if data := state.regions(column):
+        regions, areas = data.to_regions(), areas_of(source, data)
+    else:
+        regions = Regions(series={cases.name: cases})
+        areas = dict.fromkeys((cases.name, regions.total_key), source.area)
+    found = read_populations(path, regions)
+    people = {areas[name]: number for name, number in found.people.items()}
+    taken = _("Populations taken from the table: {count}.").format(count=len(people))
+    notices = [taken, *found.notes]
+    return source.with_fields(populations=source.populations | people, notices=notices)
