@@ -185,7 +185,7 @@ def test_regions_with_a_column_each_are_switched_and_saved(tmp_path):
 
 
 def test_regions_that_do_not_fit_in_a_scenario_are_left_out_with_a_warning(last_week, monkeypatch):
-    monkeypatch.setenv("EPIDASH_MAX_REQUEST_MB", "0.001")
+    monkeypatch.setenv("EPIDASH_MAX_REQUEST_MB", "0.0001")
     settings.cache_clear()
     scenario, saved, warning = to_save(state_of(last_week))
     assert (scenario.regions, scenario.lacks_regions) == (None, True)

@@ -34,6 +34,7 @@ _LABELS = {
     "gaps": N_("Missing dates mean"),
     "repeats": N_("Rows with the same date"),
     "population": N_("Population"),
+    "usual_delay": N_("Usual delay"),
     "decimal": N_("Decimal sign"),
     "encoding": N_("Text encoding"),
     "extra": "",

@@ -44,7 +44,7 @@ class Source(CaseFile):
     def of(cls, data: CaseData) -> Self:
         """The source of data that came without its file: an example, or a scenario's data."""
         if example := example_of(data.notes):
-            source = cls(name=example.key, origin="example")
+            source = cls(name=example.key, origin="example", usual_delay=data.usual_delay)
             if (region := example.region_of(data.name)) is None:
                 return source
             regions = example_data(example.key)["regions"].to_regions().choices
