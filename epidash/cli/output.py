@@ -1,5 +1,8 @@
 """Results go to standard output, notes to standard error."""
 
+import re
+import sys
+import time
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,10 +10,28 @@ import click
 import orjson
 import pandas as pd
 
+from epidash.progress import Progress
+
+_FORMULA = re.compile(r"^(?=\s*[=+\-@]|[\t\r])")
+_QUIET_SECONDS = 1.0
+
 
 def print_csv(table: pd.DataFrame) -> None:
-    """Prints a table with its index as the first column, and numbers in full precision."""
+    """Prints a table with its index as the first column, and numbers in full precision.
+
+    A text that a spreadsheet would run as a formula gets an apostrophe before it.
+    """
+    table = table.rename(columns=_as_text)
+    if table.index.dtype.kind == "O":
+        table = table.rename(index=_as_text)
+    for place in [place for place, dtype in enumerate(table.dtypes) if dtype.kind == "O"]:
+        cells = [_as_text(cell) for cell in table.iloc[:, place]]
+        table.isetitem(place, pd.array(cells, dtype=object))
     click.echo(table.to_csv(lineterminator="\n").encode(), nl=False)
+
+
+def _as_text(cell: Any) -> Any:
+    return _FORMULA.sub("'", cell) if isinstance(cell, str) else cell
 
 
 def print_json(result: Any) -> None:
@@ -21,3 +42,18 @@ def print_json(result: Any) -> None:
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
         click.echo(note, err=True)
+
+
+def show_progress(label: str) -> Progress:
+    """Tells how far long work has come, once a second. A terminal keeps it to one line."""
+    shown, is_open = time.monotonic(), False
+
+    def show(share: float, text: str = "") -> None:
+        nonlocal shown, is_open
+        is_done = share >= 1
+        if is_open if is_done else time.monotonic() - shown >= _QUIET_SECONDS:
+            end = "\r" if sys.stderr.isatty() and not is_done else "\n"
+            click.echo(f"{label}: {share:.0%}{end}", nl=False, err=True)
+            shown, is_open = time.monotonic(), not is_done
+
+    return show

@@ -97,7 +97,7 @@ def read_with_regions(*files: str, **options: Any) -> "tuple[CaseSeries, Regions
     return _Request(files, options).series(with_regions=True)
 
 
-def read_regions(files: Sequence[str], column: str | None = None, **options: Any) -> "Regions":
+def read_regions(files: Sequence[str], column: str | None = None, /, **options: Any) -> "Regions":
     """Reads all regions of paths or a data set, or the groups in `column`."""
     request = _Request(files, options)
     regions = request.regions(column)

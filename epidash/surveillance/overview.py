@@ -87,7 +87,7 @@ def overview(
     those of the pandemic. An `InputError` is raised only if no region has a week of data.
     """
     regions = regions if as_of is None else regions.up_to(as_of)
-    names, rows = region_names(regions), dict[str, RegionRow]()
+    names, rows = regions.choices, dict[str, RegionRow]()
     seasons: dict[str, bool] = {}
     for start in range(0, len(names), _BATCH):
         progress(start / len(names))
@@ -118,15 +118,9 @@ def overview(
     )
 
 
-def region_names(regions: Regions) -> list[str]:
-    """The regions that have a series, and last `Regions.total_key` if there is a total."""
-    return [*regions.series, *([regions.total_key] if regions.total else [])]
-
-
 def prepared_region(regions: Regions, name: str) -> PreparedSeries:
-    """One of `region_names`, with the others as its peers."""
-    cases = regions.total if name == regions.total_key and regions.total else regions.series[name]
-    return PreparedSeries(cases=cases, peers=regions.weekly if len(regions.series) > 1 else None)
+    """One of `Regions.choices`, with the others as its peers."""
+    return PreparedSeries(cases=regions.named(name), peers=regions.peers)
 
 
 def _judge(

@@ -63,6 +63,10 @@ class Trend:
         return growth.direction
 
     @property
+    def has_direction(self) -> bool:
+        return self.direction in ("rising", "falling")
+
+    @property
     def weekly_change(self) -> float:
         """The change as a share of the week before, or NaN where the numbers do not bear one."""
         is_telling = self.direction not in ("none", "unclear") and self.growth.has_percentage

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -12,11 +13,13 @@ import pandas as pd
 from epidash.cases.units import Unit
 from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.series import PreparedSeries
+from epidash.progress import Progress, no_progress
 from epidash.surveillance.detection import AlarmSettings, Method, detect
 from epidash.surveillance.weeks import PANDEMIC, Weeks
 
 Status = Literal["alarm", "incomplete", "clear", "untested"]
 USUAL_SETTINGS = AlarmSettings(left_out=PANDEMIC)
+_BATCH = 50  # series that are tested between two reports of progress
 
 
 @dataclass(frozen=True)
@@ -93,7 +96,10 @@ def series_alarms(
 
 
 def alarms_of_many(
-    series: Mapping[str, Weeks], settings: AlarmSettings, weeks: int
+    series: Mapping[str, Weeks],
+    settings: AlarmSettings,
+    weeks: int,
+    progress: Progress = no_progress,
 ) -> dict[str, SeriesAlarms]:
     """Tests the last `weeks` of each series, or more if more of them are incomplete.
 
@@ -104,7 +110,10 @@ def alarms_of_many(
         batches[one.last, one.unit][name] = one
     found: dict[str, SeriesAlarms] = {}
     for (__, unit), batch in batches.items():
-        found |= _test_batch(batch, unit, settings, weeks)
+        for start in range(0, len(batch), _BATCH):
+            part = dict(islice(batch.items(), start, start + _BATCH))
+            found |= _test_batch(part, unit, settings, weeks)
+            progress(len(found) / len(series))
     return {name: found[name] for name in series}
 
 
