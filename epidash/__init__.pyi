@@ -42,6 +42,10 @@ from epidash.models.language import OwnModel as OwnModel
 from epidash.models.language import model_text as model_text
 from epidash.models.language import parse_model as parse_model
 from epidash.simulation import simulate as simulate
+from epidash.simulation.ages.files import read_ages as read_ages
+from epidash.simulation.ages.groups import AgeGroups as AgeGroups
+from epidash.simulation.ages.measures import measure as measure
+from epidash.simulation.campaigns import Campaign as Campaign
 from epidash.simulation.measurements import Measurements as Measurements
 from epidash.simulation.run import Run as Run
 from epidash.simulation.schedule import Intervention as Intervention

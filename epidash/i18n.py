@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 
-from babel import dates, numbers
+from babel import Locale, dates, numbers
 from babel.messages.pofile import read_po
 
 from epidash.resources import bundled_folder
@@ -92,6 +92,11 @@ def format_percent(share: float | None, digits: int = 3) -> str:
         return _NOT_A_NUMBER
     space = "\N{NO-BREAK SPACE}" if _language.get() == "de" else ""
     return f"{format_number(100 * share, digits)}{space}%"
+
+
+def country_name(code: str) -> str:
+    """The name of the country with this two-letter code."""
+    return str(Locale.parse(_LOCALES[_language.get()]).territories[code])
 
 
 def format_date(day: dt.date) -> str:

@@ -52,7 +52,7 @@ class ByDistrict:
     @cached_property
     def incidence(self) -> np.ndarray:
         """`weekly_cases` per 100,000 residents."""
-        return self.weekly_cases / self.districts.population * PER
+        return self.weekly_cases / self.districts.people * PER
 
     @property
     def peak_day(self) -> int:

@@ -45,7 +45,8 @@ def analyse(
         model: The name of a built-in model, or what `parse_model` returns.
         parameters: Values by name, laid over the preset's and those over the model's defaults.
         preset: The name of one of the model's presets.
-        strata: `Districts` to take R0 over. Equilibria are listed for one population only.
+        strata: `Districts` or `AgeGroups` to take R0 over. Equilibria are listed for one
+            population only.
 
     Returns:
         R0 with its elasticities, the equilibria, and notes on how to read them.
@@ -58,10 +59,14 @@ def analyse_setup(setup: Setup) -> ModelAnalysis:
     r0 = basic_reproduction_number(model, values, setup.strata)
     equilibria: tuple[Equilibrium, ...] = ()
     if not model.has_strata:
-        equilibria, found_notes = find_equilibria(model, values)
+        equilibria, found_notes = find_equilibria(
+            model.unsplit, {name: values[name] for name in model.unsplit.defaults}
+        )
         notes = list(found_notes)
     else:
-        notes = [_("Equilibria are listed for one population only, not for districts.")]
+        notes = [
+            _("Equilibria are listed for one population only, not for districts or age groups.")
+        ]
     if r0 is None and model.has_delayed_removal:
         notes.append(_(NO_R0))
     elif r0 is None:
@@ -80,6 +85,8 @@ def analyse_setup(setup: Setup) -> ModelAnalysis:
         )
     if setup.schedule.spans or setup.schedule.season:
         notes.append(_("R₀ and the equilibria leave out interventions and seasons."))
+    if setup.campaigns:
+        notes.append(_("R₀ and the equilibria leave out vaccination campaigns."))
     if is_measured(setup):
         notes.append(_("R₀ and the equilibria are those of modelled, not measured, pollution."))
     return ModelAnalysis(r0, r0_elasticities(setup), equilibria, tuple(notes))

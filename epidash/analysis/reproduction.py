@@ -8,7 +8,7 @@ import numpy as np
 
 from epidash.models.declaration import Model
 from epidash.simulation.run import Run
-from epidash.simulation.strata.axis import Strata, spectral_radius
+from epidash.simulation.strata.axis import Mixing, Strata, spectral_radius
 from epidash.simulation.strata.system import stratified_system
 from epidash.simulation.system import Compiled, stacked, system_of
 
@@ -31,8 +31,13 @@ def basic_reproduction_numbers(
     model: Model, values: Mapping[str, Any], strata: Strata | None = None
 ) -> np.ndarray:
     """R0 of many runs at once: any of `values` may be an array."""
-    system = system_of(model)
+    system, values = system_of(model), {name: values[name] for name in model.defaults}
     count = max((np.size(value) for value in values.values()), default=1)
+    if strata and model.profiles:
+        runs = stacked(list(values.values()), count).T
+        return np.array(
+            [_uneven_r0(model, dict(zip(values, r, strict=True)), strata) for r in runs]
+        )
     states = np.column_stack([np.broadcast_to(size, count) for size in system.disease_free(values)])
     # Without births and deaths, the population at rest is the one that the run starts with.
     start = dict(zip(system.names, system.start(values), strict=True))
@@ -52,9 +57,13 @@ def effective_reproduction_number(run: Run) -> np.ndarray | None:
     if not model.has_r0:
         return None
     course = setup.schedule.values_over(run.times, model, setup.values)
+    if strata := setup.strata:
+        local = setup.system.by_stratum({n: np.reshape(v, (-1, 1)) for n, v in course.items()})
+        sizes = np.moveaxis(run.sizes / setup.scales, 1, 0)
+        mixings = (strata.mixing(day, setup.values_on(day)) for day in run.times)
+        constants = setup.system.constants(local, setup.values)
+        return _stratified_radius(model, strata, sizes, constants, mixings)
     constants = setup.system.constants(course, setup.values)
-    if setup.strata:
-        return _stratified_radius(run, setup.strata, constants)
     return _spectral_radius(model, run.states[:, : len(model.compartments)], constants)
 
 
@@ -92,11 +101,30 @@ def _spectral_radius(model: Model, states: np.ndarray, constants: Sequence[Any])
     return np.where(radius > _UNBOUNDED, np.inf, radius)
 
 
-def _stratified_radius(run: Run, strata: Strata, constants: Sequence[Any]) -> np.ndarray:
-    setup, model = run.setup, run.setup.model
-    system, shape = stratified_system(model), (len(run.times), len(strata.names))
-    constants = [np.reshape(constant, (-1, 1)) for constant in constants]
-    sizes = np.array(_with_traces(model, np.moveaxis(run.sizes / setup.scales, 1, 0)))
+def _uneven_r0(model: Model, values: Mapping[str, float], strata: Strata) -> float:
+    """R0 where parameters differ between the strata."""
+    model = model.unsplit
+    system = system_of(model)
+    local = system.by_stratum(values)
+    start = dict(zip(system.names, system.start(values), strict=True))
+    sizes = stacked(system.at_rest(system.disease_free(local)), 1, len(strata.names))
+    if np.isinf(sizes).any():
+        return np.inf
+    sizes[np.isnan(sizes)] = sum(start[name] for name in model.people)
+    constants, mixing = system.constants(local, values), strata.mixing(0, values)
+    return _stratified_radius(model, strata, sizes, constants, [mixing])[0]
+
+
+def _stratified_radius(
+    model: Model,
+    strata: Strata,
+    sizes: np.ndarray,
+    constants: Sequence[Any],
+    mixings: Iterable[Mixing],
+) -> np.ndarray:
+    """A radius for each time. `sizes` are scaled, and by compartment, time and stratum."""
+    system, shape = stratified_system(model), sizes.shape[1:]
+    sizes = np.array(_with_traces(model, sizes))
     inputs = system.inputs(sizes, constants, strata.shares)
 
     def matrices(entries: list[Any], rows: int, columns: int) -> np.ndarray:
@@ -109,12 +137,7 @@ def _stratified_radius(run: Run, strata: Strata, constants: Sequence[Any]) -> np
         arrivals = matrices(system.slopes_by_met(with_met, constants), infected, system.kinds)
         exerted = matrices(system.pressure_slopes(inputs, constants), system.kinds, infected)
         passed_on = exerted @ _generations(moves, arrivals)
-    radius = np.array(
-        [
-            spectral_radius(strata.mixing(day, setup.values_on(day)), local)
-            for day, local in zip(run.times, passed_on, strict=True)
-        ]
-    )
+    radius = np.array([spectral_radius(*pair) for pair in zip(mixings, passed_on, strict=True)])
     return np.where(radius > _UNBOUNDED, np.inf, radius)
 
 

@@ -19,6 +19,7 @@ ROLE_COLOURS: dict[Role, str] = {
     "infectious": "#cc3311",
     "isolated": "#cc79c0",
     "hospital": "#772266",
+    "intensive": "#3b0f70",
     "recovered": "#2a9d8f",
     "dead": "#111111",
     "external": "#8c6d31",

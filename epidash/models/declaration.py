@@ -13,7 +13,7 @@ import sympy
 
 from epidash.errors import input_error, not_among
 from epidash.i18n import N_, _
-from epidash.models.expressions import lag, parse_expression, symbol, value_at
+from epidash.models.expressions import lag, parse_expression, symbol, value_at, with_parts
 from epidash.models.units import Unit
 
 ILLUSTRATIVE = N_("Illustrative value")
@@ -22,11 +22,20 @@ NO_R0 = N_(
 )
 
 Role = Literal[
-    "susceptible", "exposed", "infectious", "isolated", "hospital", "recovered", "dead", "external"
+    "susceptible",
+    "exposed",
+    "infectious",
+    "isolated",
+    "hospital",
+    "intensive",
+    "recovered",
+    "dead",
+    "external",
 ]
 """What a compartment stands for. `external` is a quantity other than people, such as pollution."""
 
-ILL: tuple[Role, ...] = ("infectious", "isolated", "hospital")
+IN_BED: tuple[Role, ...] = ("hospital", "intensive")
+ILL: tuple[Role, ...] = ("infectious", "isolated", *IN_BED)
 INFECTED: tuple[Role, ...] = ("exposed", *ILL)
 
 ROLE_LABELS: dict[Role, str] = {
@@ -35,6 +44,7 @@ ROLE_LABELS: dict[Role, str] = {
     "infectious": N_("Infectious"),
     "isolated": N_("Isolated"),
     "hospital": N_("In hospital"),
+    "intensive": N_("In intensive care"),
     "recovered": N_("Recovered"),
     "dead": N_("Dead"),
     "external": N_("Not people"),
@@ -223,6 +233,12 @@ class Model:
         has_strata: Whether it runs on strata, such as districts, which supply its population.
         has_pollution: Whether it has the pollution index of `eco`, which can be measured instead.
         featured: The names of the parameters that sliders and captions put first.
+        profiles: For each parameter that differs between strata, what each stratum multiplies it
+            by. The parameter itself is the mean over all people.
+        inputs: Names in the formulas whose values a run's schedule supplies, such as doses a day.
+        sums: Names that stand for several compartments together. A campaign splits each declared
+            compartment by vaccination, and keeps its name here.
+        before_campaigns: The model without that split, if it has one.
     """
 
     key: str
@@ -243,6 +259,19 @@ class Model:
     has_strata: bool = False
     has_pollution: bool = False
     featured: tuple[str, ...] = ()
+    profiles: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    inputs: tuple[str, ...] = ()
+    sums: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    before_campaigns: "Model | None" = None
+
+    @property
+    def unsplit(self) -> "Model":
+        """The model without any split by vaccination, whose compartments readers know."""
+        return self.before_campaigns or self
+
+    def parts(self, *names: str) -> tuple[str, ...]:
+        """These names, with each of `sums` replaced by its compartments."""
+        return tuple(part for name in names for part in self.sums.get(name, (name,)))
 
     @property
     def featured_first(self) -> list[Parameter]:
@@ -275,6 +304,11 @@ class Model:
     def has_capacity(self) -> bool:
         """Whether it has patients in beds, and the parameter `capacity` to set them against."""
         return bool(self.beds) and "capacity" in self.defaults
+
+    @property
+    def has_icu_capacity(self) -> bool:
+        """Whether it has intensive care, and the parameter `icu_capacity` to set it against."""
+        return bool(self.icu_beds) and "icu_capacity" in self.defaults
 
     @property
     def is_ordinary(self) -> bool:
@@ -317,8 +351,13 @@ class Model:
 
     @cached_property
     def beds(self) -> tuple[str, ...]:
-        """The names of the compartments whose people need a hospital bed."""
-        return self.with_role("hospital")
+        """The names of the compartments whose people need a bed, intensive care included."""
+        return self.with_role(*IN_BED)
+
+    @cached_property
+    def icu_beds(self) -> tuple[str, ...]:
+        """The names of the compartments whose people need intensive care."""
+        return self.with_role("intensive")
 
     @cached_property
     def remainder(self) -> str:
@@ -328,7 +367,8 @@ class Model:
     @cached_property
     def is_replenished(self) -> bool:
         """Whether births or lost immunity make new susceptible people."""
-        return any(flow.target in self.with_role("susceptible") for flow in self.flows)
+        model = self.unsplit
+        return any(flow.target in model.with_role("susceptible") for flow in model.flows)
 
     def parameter(self, name: str) -> Parameter:
         for parameter in self.parameters:
@@ -352,8 +392,17 @@ class Model:
 
     def parse(self, formula: str) -> sympy.Expr:
         """The formula as a SymPy expression, with definitions left as names."""
+        return parse_expression(formula, self.names)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """All the names that its formulas may use."""
         defined = [definition.name for definition in self.definitions]
-        return parse_expression(formula, [*self.compartment_names, *self.defaults, *defined])
+        return (*self.compartment_names, *self.defaults, *defined, *self.inputs, *self.sums)
+
+    @cached_property
+    def _meanings(self) -> tuple[sympy.Expr, ...]:
+        return tuple(self.parse(definition.formula) for definition in self.definitions)
 
     def expand(self, formula: str, *, hold: bool = False, keep: Collection[str] = ()) -> sympy.Expr:
         """The formula with every definition written out, apart from those named in `keep`.
@@ -361,13 +410,14 @@ class Model:
         With `hold`, the parameters that a definition holds become `held_symbol`s.
         """
         expression = self.parse(formula)
-        for definition in reversed(self.definitions):
-            meaning = self.parse(definition.name if definition.name in keep else definition.formula)
+        for definition, meaning in zip(self.definitions[::-1], self._meanings[::-1], strict=True):
+            if definition.name in keep or symbol(definition.name) not in expression.free_symbols:
+                continue
             if hold:
                 held = set(definition.held) - self.delay_parameters
                 meaning = meaning.xreplace({symbol(name): held_symbol(name) for name in held})
             expression = expression.xreplace({symbol(definition.name): meaning})
-        return expression
+        return with_parts(expression, self.sums) if self.sums else expression
 
     @cached_property
     def rates(self) -> tuple[sympy.Expr, ...]:

@@ -18,6 +18,8 @@ MAX_COMPARISONS = 4
 MAX_DEPTH = 12
 MAX_EXPONENT = 8
 MAX_NUMBER = 1e30
+NOBODY = 1e-45
+"""Added to a number of people that is divided by, and far below any that matters."""
 
 NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
 _OPERATORS: dict[type, Callable[..., sympy.Expr]] = {
@@ -122,6 +124,24 @@ def parse_expression(
         if isinstance(error, InputError):
             raise
         raise _unusable(text) from None
+
+
+def with_parts(expression: sympy.Expr, sums: Mapping[str, tuple[str, ...]]) -> sympy.Expr:
+    """The expression with each name in `sums` replaced by the sum of its parts.
+
+    A part's share of a flow is written `rate * part / whole`. The whole is cancelled wherever the
+    rate is proportional to it, and is elsewhere kept from being zero.
+    """
+    for whole in map(symbol, sums):
+        if 1 / whole not in sympy.Mul.make_args(expression):
+            continue
+        others, own = (expression * whole).as_independent(whole, as_Add=False)
+        terms = [sympy.factor_terms(term) / whole for term in sympy.Add.make_args(own)]
+        guarded = {1 / whole: 1 / (whole + NOBODY)}
+        expression = sympy.Add(*(others * term.xreplace(guarded) for term in terms))
+    return expression.xreplace(
+        {symbol(name): sympy.Add(*map(symbol, parts)) for name, parts in sums.items()}
+    )
 
 
 _OPERATIONS: dict[type, Callable[..., Any]] = {

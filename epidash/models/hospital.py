@@ -1,6 +1,6 @@
 """SEIR with isolation of those with symptoms, and with their way through hospital.
 
-Both are reconstructed from the compartment names of Brovchenko's SEIR_CAR and SEIR_U.
+The first two are reconstructed from the compartment names of Brovchenko's SEIR_CAR and SEIR_U.
 """
 
 from dataclasses import replace
@@ -70,6 +70,21 @@ _COURSE = (
         "T_mild", N_("Recovery at home"), 11.1, 40, N_("Days from isolation to recovery at home.")
     ),
 )
+_TO_ADMISSION = common.duration(
+    "T_lag",
+    N_("Time to admission"),
+    5,
+    21,
+    N_("Days from isolation to admission of a severe case."),
+)
+_ISOLATED = (
+    Compartment("Mild", N_("Mild, at home"), "isolated"),
+    Compartment("Severe", N_("Severe, not yet admitted"), "isolated"),
+)
+_AFTER_HOSPITAL = (
+    Compartment("R3", N_("Recovered in hospital"), "recovered"),
+    Compartment("D", N_("Dead"), "dead"),
+)
 _TRANSMISSION = (
     # Held, or an intervention that isolates sooner would raise beta and so cancel itself.
     Definition(
@@ -112,13 +127,11 @@ SEIR_HOSPITAL = replace(
     summary=N_("Severe and fatal cases need a hospital bed: will there be enough?"),
     compartments=(
         *_BEFORE_ISOLATION,
-        Compartment("Mild", N_("Mild, at home"), "isolated"),
-        Compartment("Severe", N_("Severe, not yet admitted"), "isolated"),
+        *_ISOLATED,
         Compartment("Hosp", N_("In hospital, will recover"), "hospital"),
         Compartment("Fatal", N_("In hospital, will die"), "hospital"),
         *_RECOVERED,
-        Compartment("R3", N_("Recovered in hospital"), "recovered"),
-        Compartment("D", N_("Dead"), "dead"),
+        *_AFTER_HOSPITAL,
     ),
     parameters=(
         _SPREAD[0],
@@ -148,13 +161,7 @@ SEIR_HOSPITAL = replace(
         ),
         *_SPREAD[1:],
         *_COURSE,
-        common.duration(
-            "T_lag",
-            N_("Time to admission"),
-            5,
-            21,
-            N_("Days from isolation to admission of a severe case."),
-        ),
+        _TO_ADMISSION,
         common.duration(
             "T_severe", N_("Hospital stay"), 14, 60, N_("Days in hospital of those who recover.")
         ),
@@ -212,4 +219,128 @@ SEIR_HOSPITAL = replace(
     ),
 )
 
-MODELS = (SEIR_CAR, SEIR_HOSPITAL)
+FERGUSON = "Ferguson et al. (2020)"
+SYMPTOMATIC_SHARE = 2 / 3
+ICU_FATALITY = 0.5
+"""Both are assumptions of Ferguson et al., on which their table of risks by age rests."""
+
+# Their 4.4% of infections admitted and 0.9% fatal, for Great Britain's ages.
+_WAY_THROUGH_HOSPITAL = tuple(
+    replace(parameter, source=FERGUSON)
+    for parameter in (
+        common.share(
+            "p_hospital",
+            N_("Risk of admission"),
+            "p_hospital",
+            0.066,
+            N_("The share of those with symptoms who are admitted to hospital."),
+            top=0.5,
+        ),
+        common.share(
+            "p_icu",
+            N_("Need for intensive care"),
+            "p_icu",
+            0.3,
+            N_("The share of those admitted who need intensive care."),
+        ),
+        common.share(
+            "p_ward_death",
+            N_("Deaths on the ward"),
+            "p_ward",
+            0.078,
+            N_("The share of the patients who never enter intensive care who die."),
+        ),
+        common.share(
+            "p_icu_death",
+            N_("Deaths in intensive care"),
+            "p_die",
+            ICU_FATALITY,
+            N_("The share of the patients in intensive care who die."),
+        ),
+        common.duration(
+            "T_ward", N_("Stay on the ward"), 8, 40, N_("Days in hospital without intensive care.")
+        ),
+        common.duration(
+            "T_icu", N_("Stay in intensive care"), 10, 40, N_("Days in intensive care.")
+        ),
+        common.duration(
+            "T_after",
+            N_("Stay after intensive care"),
+            6,
+            40,
+            N_("Days on the ward of those who survive intensive care."),
+        ),
+    )
+)
+
+SEIR_ICU = replace(
+    SEIR_CAR,
+    key="seir-icu",
+    label=N_("SEIR with intensive care"),
+    summary=N_("Some patients need intensive care, which has its own beds: will both suffice?"),
+    compartments=(
+        *_BEFORE_ISOLATION,
+        *_ISOLATED,
+        Compartment("Ward", N_("On the ward"), "hospital"),
+        Compartment("ICU", N_("In intensive care"), "intensive"),
+        Compartment("After", N_("On the ward after intensive care"), "hospital"),
+        *_RECOVERED,
+        *_AFTER_HOSPITAL,
+    ),
+    parameters=(
+        _SPREAD[0],
+        replace(
+            common.CAPACITY,
+            help=N_("Hospital beds that are available for this disease, intensive care included."),
+        ),
+        replace(
+            common.CAPACITY,
+            name="icu_capacity",
+            label=N_("Intensive-care beds"),
+            symbol="C_icu",
+            default=500,
+            slider=(10, 50_000),
+            help=N_("Beds in intensive care that are available for this disease."),
+        ),
+        *_WAY_THROUGH_HOSPITAL[:4],
+        common.share(
+            "p_no_icu",
+            N_("Deaths for want of intensive care"),
+            "p_short",
+            0,
+            N_(
+                "Of those who would survive with intensive care but find no such bed, the share "
+                "who die; 0 ignores shortages."
+            ),
+        ),
+        _SPREAD[1],
+        replace(_SPREAD[2], default=1 / 3, source=FERGUSON),
+        *_COURSE,
+        _TO_ADMISSION,
+        *_WAY_THROUGH_HOSPITAL[4:],
+        common.POPULATION,
+        common.FIRST_CASES,
+    ),
+    definitions=(
+        *_TRANSMISSION,
+        Definition("unserved", "1 - icu_capacity / max(icu_capacity, ICU)"),
+        Definition("survival", "(1 - p_icu_death) * (1 - p_no_icu * unserved)"),
+    ),
+    flows=(
+        *_INFECTION,
+        Flow("I2", "Mild", "(1 - p_hospital) * I2 / T_car"),
+        Flow("I2", "Severe", "p_hospital * I2 / T_car"),
+        Flow("Mild", "R2", "Mild / T_mild", ("recoveries",)),
+        Flow("Severe", "Ward", "(1 - p_icu) * Severe / T_lag", ("admissions",)),
+        Flow("Severe", "ICU", "p_icu * Severe / T_lag", ("admissions",)),
+        Flow("Ward", "R3", "(1 - p_ward_death) * Ward / T_ward", ("recoveries",)),
+        Flow("Ward", "D", "p_ward_death * Ward / T_ward", ("deaths",)),
+        Flow("ICU", "After", "survival * ICU / T_icu"),
+        Flow("ICU", "D", "(1 - survival) * ICU / T_icu", ("deaths",)),
+        Flow("After", "R3", "After / T_after", ("recoveries",)),
+    ),
+    presets=(Preset("overflow-deaths", N_("A shortage of beds costs lives"), {"p_no_icu": 0.9}),),
+    source=FERGUSON,
+)
+
+MODELS = (SEIR_CAR, SEIR_HOSPITAL, SEIR_ICU)

@@ -1,14 +1,43 @@
-"""How a declaration changes when it is run on strata, such as districts."""
+"""How a declaration changes when it is run on strata, such as districts or age groups."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import sympy
 
-from epidash.errors import input_error
-from epidash.i18n import _
+from epidash.errors import input_error, not_among
+from epidash.i18n import N_, _
 from epidash.models.declaration import Definition, Model, Parameter
 from epidash.models.expressions import NAME
+
+_TABLE_MEAN = N_("Mean of the values by age")
+
+
+class Profile(NamedTuple):
+    """A parameter's value in each stratum, and the mean of these over all people."""
+
+    name: str
+    values: tuple[float, ...]
+    mean: float
+
+
+def can_differ(model: Model) -> list[str]:
+    """The parameters that can have another value in each stratum. Beds are shared by all."""
+    shared = ("capacity", "icu_capacity")
+    return [p.name for p in model.parameters if not p.at_start and p.name not in shared]
+
+
+def check_free(model: Model, labels: Mapping[str, str]) -> None:
+    """Refuses a model that uses any of the names that are to be added, given with their labels."""
+    for name, label in labels.items():
+        if name in model.names:
+            raise input_error(
+                "The name {name} is needed for “{label}”. Rename the model's.",
+                name=name,
+                label=_(label),
+            )
 
 
 def population_parameter(model: Model) -> str | None:
@@ -19,7 +48,11 @@ def population_parameter(model: Model) -> str | None:
 
 @lru_cache(maxsize=64)
 def stratified(
-    model: Model, population: float, added: tuple[Parameter, ...], is_start_given: bool
+    model: Model,
+    population: float,
+    added: tuple[Parameter, ...],
+    is_start_given: bool,
+    profiles: tuple[Profile, ...] = (),
 ) -> Model:
     """`model` for `population` people in strata, whose mixing reads the parameters `added`.
 
@@ -28,17 +61,12 @@ def stratified(
     """
     if model.has_delays:
         raise input_error(
-            "The model {model} has delays, which cannot run on districts. Choose another.",
+            "The model {model} has delays, which cannot run on districts or age groups. "
+            "Choose another.",
             model=model.key,
         )
-    taken = {*model.defaults, *model.compartment_names, *(d.name for d in model.definitions)}
-    for item in added:
-        if item.name in taken:
-            raise input_error(
-                "The districts need the name {name} for “{label}”. Rename the model's.",
-                name=item.name,
-                label=_(item.label),
-            )
+    check_free(model, {item.name: item.label for item in added})
+    model = _with_profiles(model, profiles)
     size = population_parameter(model)
     fixed = (Definition(size, f"{population:.15g}"),) if size else ()
     if size and is_start_given:
@@ -54,6 +82,25 @@ def stratified(
     )
 
 
+def _with_profiles(model: Model, profiles: tuple[Profile, ...]) -> Model:
+    for item in profiles:
+        if item.name not in can_differ(model):
+            problem = _("{name} cannot differ by age in this model. Use one of: {choices}.")
+            raise not_among(problem, item.name, can_differ(model))
+    means = {item.name: item.mean for item in profiles}
+    return replace(
+        model,
+        parameters=tuple(
+            replace(p, default=means[p.name], source=_TABLE_MEAN) if p.name in means else p
+            for p in model.parameters
+        ),
+        profiles={
+            name: tuple(value / mean if mean else 1.0 for value in values)
+            for name, values, mean in profiles
+        },
+    )
+
+
 def _without_start(model: Model, size: str) -> Model:
     """Everyone is susceptible, and the parameters that only said otherwise are gone."""
     formulas = [
@@ -61,7 +108,12 @@ def _without_start(model: Model, size: str) -> Model:
         *(item.formula for item in model.definitions),
         *(item.disease_free for item in model.compartments),
     ]
-    unused = set(model.defaults) - {size, "capacity", *NAME.findall(" ".join(formulas))}
+    unused = set(model.defaults) - {
+        size,
+        "capacity",
+        "icu_capacity",
+        *NAME.findall(" ".join(formulas)),
+    }
     return replace(
         model,
         compartments=tuple(

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import re
 from abc import abstractmethod
 from dataclasses import replace
 from typing import Any, Literal, Self
@@ -14,8 +15,11 @@ from epidash.i18n import N_
 from epidash.models.declaration import Model
 from epidash.models.language import parse_model
 from epidash.models.registry import get_model
+from epidash.models.strata import population_parameter
+from epidash.scenarios.ages import AgesEntry, CampaignEntry, MeasureEntry
 from epidash.scenarios.analyses import analysis_settings
 from epidash.scenarios.base import Entered, Part, Scenario
+from epidash.simulation.campaigns import MAX_CAMPAIGNS
 from epidash.simulation.run import Run
 from epidash.simulation.schedule import Intervention, Seasonality
 from epidash.simulation.setup import Setup, prepare
@@ -132,6 +136,11 @@ class ModelScenario(RunScenario):
     observed: Observed | None = None
     kept: tuple["ModelScenario", ...] = Field(default=(), max_length=MAX_KEPT)
     """Others to compare this one with; the first is the reference."""
+    ages: AgesEntry | None = None
+    measures: tuple[MeasureEntry, ...] = Field(default=(), max_length=50, title=N_("Measures"))
+    campaigns: tuple[CampaignEntry, ...] = Field(
+        default=(), max_length=MAX_CAMPAIGNS, title=N_("Campaigns")
+    )
 
     @classmethod
     def starting_from(
@@ -153,8 +162,28 @@ class ModelScenario(RunScenario):
         return declaration_of(self.model, self.definition)
 
     def setup(self) -> Setup:
-        options = self.options | self.uploads
-        return self.prepared(self.declaration(), solver=self.solver, options=options)
+        """With ages, the population, the solver and its options are set aside, but are kept.
+
+        So is any entry of `parameters` that a table by age or a campaign has a value for.
+        """
+        model, campaigns = self.declaration(), [item.to_campaign() for item in self.campaigns]
+        changes = [item.to_intervention() for item in self.interventions]
+        changes += [item.to_intervention() for item in self.measures]
+        settings: dict[str, Any] = {"solver": self.solver, "options": self.options | self.uploads}
+        unused = {
+            name
+            for name, value in self.parameters.items()
+            if re.match(r"vaccine\d?_", name)
+            or (name.startswith("contacts_") and (value == 1 or not self.ages))
+        } - model.defaults.keys()
+        if self.ages:
+            groups = self.ages.groups(model)
+            settings = {"strata": groups}
+            unused |= {str(population_parameter(model)), *groups.by_age}
+        parameters = {name: value for name, value in self.parameters.items() if name not in unused}
+        return self.prepared(
+            model, parameters=parameters, interventions=changes, campaigns=campaigns, **settings
+        )
 
     def check(self) -> None:
         get_model(self.model)
@@ -166,7 +195,8 @@ class ModelScenario(RunScenario):
 
     def without_uploads(self) -> Self:
         kept = tuple(other.without_uploads() for other in self.kept)
-        return self.model_copy(update={"uploads": {}, "observed": None, "kept": kept})
+        ages = self.ages and self.ages.without_uploads()
+        return self.model_copy(update={"uploads": {}, "observed": None, "kept": kept, "ages": ages})
 
 
 KIND = ModelScenario

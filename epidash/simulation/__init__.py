@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from epidash.models.declaration import Model
+from epidash.simulation.campaigns import Campaign
 from epidash.simulation.run import Run
 from epidash.simulation.schedule import Intervention, Seasonality
 from epidash.simulation.setup import prepare
@@ -24,6 +25,7 @@ def simulate(
     solver: str | None = None,
     options: Mapping[str, Any] | None = None,
     strata: Strata | None = None,
+    campaigns: Sequence[Campaign] = (),
 ) -> Run:
     """Runs a model from day 0.
 
@@ -38,7 +40,9 @@ def simulate(
         seasonality: A yearly swing of transmission.
         solver: The name of a solver; by default the accurate one for this kind of model.
         options: Settings of the solver, or of the models `eco` and `mobility`, by name.
-        strata: `Districts` to run the model on. Parameters then describe all districts together.
+        strata: `Districts` or `AgeGroups` to run the model on. Parameters then describe all of
+            them together.
+        campaigns: Vaccination campaigns, for a model that counts people and has no delays.
 
     Returns:
         The size of each compartment and running total on each day.
@@ -55,5 +59,6 @@ def simulate(
             solver=solver,
             options=options,
             strata=strata,
+            campaigns=campaigns,
         )
     )

@@ -5,6 +5,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from epidash.errors import InputError, input_error, not_among
 from epidash.i18n import _, format_number
 from epidash.models.declaration import Choice, Model, Parameter
@@ -72,7 +74,14 @@ def checked_values(model: Model, changes: Mapping[str, Any]) -> dict[str, float]
     values = dict(model.defaults)
     for name, value in changes.items():
         values[name] = checked_parameter(model.parameter(name), value)
-    for constraint, slack in zip(model.constraints, system_of(model).slack(values), strict=True):
-        if not -_ROUNDING <= slack < math.inf:
+    system = system_of(model)
+    local = system.by_stratum(values)
+    for name in model.profiles:
+        parameter = model.parameter(name)
+        shown = _("{name} in one age group").format(name=plain_name(parameter.label, name))
+        for extreme in (local[name].min(), local[name].max()):
+            checked_number(shown, float(f"{extreme:.12g}"), parameter.limits)
+    for constraint, slack in zip(model.constraints, system.slack(local), strict=True):
+        if not np.all((slack >= -_ROUNDING) & (slack < math.inf)):
             raise InputError(_(constraint.message))
     return values

@@ -9,6 +9,7 @@ import pandas as pd
 from epidash.cases.notes import listing
 from epidash.errors import input_error
 from epidash.i18n import _, format_number
+from epidash.models.vaccination import PROTECTED, campaign_notes
 from epidash.simulation.setup import Setup
 
 
@@ -19,6 +20,10 @@ class Run:
     `run["I"]` is the size of a compartment or counter at each of `times`, summed over any strata;
     `run["I:Koblenz"]` is that of one stratum. Counters, such as "infections", are running totals
     since day 0. Sizes are in the model's unit, which is people except in `eco`.
+
+    A campaign splits each living compartment in `names` into the unvaccinated (`I_u`), the
+    protected (`I_v`) and those with a dose but no protection (`I_w`). `run["I"]` is still their
+    sum, and `run["protected"]` and `run["unvaccinated"]` add up all compartments.
 
     Attributes:
         times: The day number of each row.
@@ -53,11 +58,14 @@ class Run:
     def __getitem__(self, name: str) -> np.ndarray:
         if name in (plain := self.setup.system.names):
             return self.totals[:, plain.index(name)]
+        whole, colon, stratum = name.partition(":")
+        if whole in (sums := self.setup.model.sums):
+            return self.total(tuple(part + colon + stratum for part in sums[whole]))
         if name not in self.names:
             raise input_error(
                 "This run has no “{name}”. Use one of: {choices}.",
                 name=name,
-                choices=listing(dict.fromkeys((*plain, *self.names)), most=30),
+                choices=listing(dict.fromkeys((*sums, *plain, *self.names)), most=30),
             )
         return self.states[:, self.names.index(name)]
 
@@ -67,7 +75,8 @@ class Run:
 
     def by_stratum(self, *names: str) -> np.ndarray:
         """The sum of the compartments or counters `names`, by time and stratum."""
-        return self.sizes[:, [self.setup.system.names.index(name) for name in names]].sum(axis=1)
+        rows = map(self.setup.system.names.index, self.setup.model.parts(*names))
+        return self.sizes[:, list(rows)].sum(axis=1)
 
     def daily(self, counter: str) -> np.ndarray:
         """The daily increase of a running total.
@@ -88,12 +97,17 @@ class Run:
 
         Returns:
             A row for each `day`, with `date` if there is a start date, and a column for each
-            compartment.
+            compartment. With a campaign, the running totals end with the people `protected` now.
         """
         days = pd.RangeIndex(self.setup.days + 1, name="day")
-        frame = pd.DataFrame(self.states[:: self.setup.points_per_day], days, list(self.names))
-        if not counters:
-            frame = frame.iloc[:, : len(self.setup.model.compartments) * self.sizes.shape[2]]
+        model, strata = self.setup.model, self.setup.strata
+        shown = list(model.unsplit.compartment_names)
+        if counters:
+            shown += [*model.counters, *([PROTECTED] if model.sums else [])]
+        table = np.hstack([self.by_stratum(name)[:: self.setup.points_per_day] for name in shown])
+        if strata:
+            shown = [f"{name}:{stratum}" for name in shown for stratum in strata.names]
+        frame = pd.DataFrame(table, days, shown)
         if self.setup.start_date:
             frame.insert(
                 0, "date", pd.date_range(self.setup.start_date, periods=len(days), unit="s")
@@ -102,7 +116,12 @@ class Run:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.notes, *self._negative_compartments(), *self._rebound_from_nobody())
+        return (
+            *self.notes,
+            *campaign_notes(self.setup.model),
+            *self._negative_compartments(),
+            *self._rebound_from_nobody(),
+        )
 
     def _negative_compartments(self) -> list[str]:
         lowest = self.sizes.min(axis=2)

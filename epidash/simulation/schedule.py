@@ -75,6 +75,16 @@ class Span:
     value: float | None
 
 
+@dataclass(frozen=True, eq=False)
+class Supply:
+    """The value of one of `Model.inputs` for a period: a number, or an array by stratum."""
+
+    name: str
+    start: float
+    end: float
+    rate: Any
+
+
 @dataclass(frozen=True)
 class Season:
     """A `Seasonality`, checked and with its peak as a day number."""
@@ -90,21 +100,30 @@ class Season:
 
 @dataclass(frozen=True)
 class Schedule:
-    """A run's interventions, in the order of their starts, and its season."""
+    """A run's interventions, in the order of their starts, its season, and its model's inputs."""
 
     spans: tuple[Span, ...] = ()
     season: Season | None = None
+    supplies: tuple[Supply, ...] = ()
+
+    @property
+    def changes(self) -> set[float]:
+        """The days on which a parameter or an input jumps; infinity for one that never ends."""
+        periods: tuple[Span | Supply, ...] = (*self.spans, *self.supplies)
+        return {day for period in periods for day in (period.start, period.end)}
 
     def stretches(self, first: float, last: float) -> list[tuple[float, float]]:
         """The periods from day `first` to `last` in which no intervention starts or ends."""
-        changes = {
-            day for span in self.spans for day in (span.start, span.end) if first < day < last
-        }
+        changes = {day for day in self.changes if first < day < last}
         return list(pairwise([first, *sorted(changes), last]))
 
     def values_on(self, day: float, values: Mapping[str, Any]) -> dict[str, Any]:
-        """`values` (numbers or arrays) under that day's interventions, without the season."""
+        """`values` (numbers or arrays) under that day's interventions, without the season.
+
+        The inputs that are supplied on that day are added.
+        """
         current = dict(values)
+        current |= {item.name: item.rate for item in self.supplies if item.start <= day < item.end}
         active = [span for span in self.spans if span.start <= day < span.end]
         for span in active:
             if span.value is not None:
@@ -178,6 +197,11 @@ def _blame(names: list[str], error: InputError) -> InputError:
 
 
 def _span(model: Model, item: Intervention, start_date: dt.date | None) -> Span:
+    if str(item.parameter).startswith("contacts_") and item.parameter not in model.defaults:
+        raise input_error(
+            "It needs age groups whose contacts have the part “{name}”. Add them, or remove it.",
+            name=item.parameter.removeprefix("contacts_"),
+        )
     parameter = model.parameter(item.parameter)
     if item.parameter not in changeable(model):
         problem = _("{name} cannot change during a run. Use one of: {choices}.")

@@ -14,7 +14,14 @@ from epidash.i18n import _, format_fixed
 from epidash.models.declaration import Model
 from epidash.models.registry import get_model
 from epidash.models.strata import population_parameter, stratified
+from epidash.models.vaccination import UNVACCINATED
 from epidash.settings import settings
+from epidash.simulation.campaigns import (
+    Campaign,
+    campaign_values,
+    checked_campaigns,
+    with_campaigns,
+)
 from epidash.simulation.checks import (
     checked_choice,
     checked_count,
@@ -22,6 +29,7 @@ from epidash.simulation.checks import (
     checked_number,
     checked_values,
 )
+from epidash.simulation.rollout import Phase, roll_out, supplies_of
 from epidash.simulation.schedule import Intervention, Schedule, Seasonality, build_schedule
 from epidash.simulation.strata.axis import Strata
 from epidash.simulation.strata.study import OPTIONS, districts_from
@@ -43,6 +51,22 @@ class Setup:
     """The model's choices, and whatever else its solver takes."""
     points_per_day: int = 1
     strata: Strata | None = None
+    campaigns: tuple[Campaign, ...] = ()
+    """With day numbers for dates. Their doses and the like are read from `values`."""
+
+    def __post_init__(self) -> None:
+        # Worked out anew for every copy, so that it follows a changed dose or population.
+        if self.model.inputs:
+            supplies = tuple(supplies_of(self.rollout, self.scales if self.strata else None))
+            object.__setattr__(self, "schedule", replace(self.schedule, supplies=supplies))
+
+    @cached_property
+    def rollout(self) -> tuple[Phase, ...]:
+        """Who gets how many doses of the campaigns, and when."""
+        if not self.campaigns:
+            return ()
+        living = np.isin(self.system.names, self.model.sums[UNVACCINATED])
+        return roll_out(self.campaigns, self.values, self.start[living].sum(axis=0), self.strata)
 
     @property
     def system(self) -> System:
@@ -58,7 +82,7 @@ class Setup:
         if self.strata is None:
             return np.ones(1)
         sizes = dict(zip(self.system.names, self.system.start(self.values), strict=True))
-        return self.strata.population / sum(sizes[name] for name in self.model.people)
+        return self.strata.people / sum(sizes[name] for name in self.model.people)
 
     @cached_property
     def start(self) -> np.ndarray:
@@ -81,26 +105,30 @@ class Setup:
 
     def fastest_rate(self, day: float) -> float:
         """The most people a day that one infected person moves between groups, on `day`."""
-        start, constants = np.array(self.system.start(self.values)), self.constants_from(day)(day)
+        start = np.array(self.system.start(self.values))
+        constants = [np.reshape(item, (-1, 1)) for item in self.constants_from(day)(day)]
         nudge = 1e-7 * start.sum()
         # The first column nudges nobody.
         nudged = np.equal.outer(self.system.names, ["", *self.model.infected])
         with np.errstate(all="ignore"):
             change = self.system.array_derivative([*(start[:, None] + nudge * nudged)], constants)
-        change_by_nudge = stacked(change, nudged.shape[1])
-        slopes = abs(change_by_nudge - change_by_nudge[:, :1]) / nudge
+        change_by_nudge = stacked(change, max(map(len, constants)), nudged.shape[1])
+        slopes = abs(change_by_nudge - change_by_nudge[..., :1]) / nudge
         return float(slopes.max(initial=1e-3, where=np.isfinite(slopes)))
 
-    def constants_from(self, day: float) -> Callable[[float], list[float]]:
-        """The system's constants as a function of time, from `day` to the next change."""
-        constants = self.system.constants(self.values_on(day), self.values)
+    def constants_from(self, day: float) -> Callable[[float], list[Any]]:
+        """The system's constants as a function of time, from `day` to the next change.
+
+        Each is a number, or an array if it differs between strata.
+        """
+        constants = self.system.constants(self.system.by_stratum(self.values_on(day)), self.values)
         season = self.schedule.season
         if season is None:
             return lambda time: constants
         index = list(self.model.defaults).index(str(self.model.transmission))
         unforced = constants[index]
 
-        def forced(time: float) -> list[float]:
+        def forced(time: float) -> list[Any]:
             constants[index] = unforced * season.factor(time)
             return constants
 
@@ -110,17 +138,19 @@ class Setup:
         return replace(self, values=checked_values(self.model, {**self.values, **changes}))
 
     def without_measures(self) -> Self | None:
-        """The same without interventions and closures, or None if it has neither."""
+        """The same without interventions, closures and campaigns, or None if it has none."""
         strata = self.strata and self.strata.without_measures()
-        if strata is self.strata and not self.schedule.spans:
+        if strata is self.strata and not (self.schedule.spans or self.campaigns):
             return None
-        return replace(self, schedule=replace(self.schedule, spans=()), strata=strata)
+        return replace(self, schedule=replace(self.schedule, spans=()), strata=strata, campaigns=())
 
     def on(self, strata: Strata | None) -> Self:
         """The same on `strata`, whose population takes the place of the model's."""
         if strata is None or strata is self.strata:
             return self
-        model = _stratified(self.model, strata, {})
+        model = with_campaigns(
+            _stratified(self.model.unsplit, _checked(strata), {}), self.campaigns
+        )
         values = checked_values(model, _known(model, self.values))
         return replace(
             self,
@@ -149,13 +179,22 @@ def prepare(
     solver: str | None = None,
     options: Mapping[str, Any] | None = None,
     strata: Strata | None = None,
+    campaigns: Sequence[Campaign] = (),
 ) -> Setup:
     """Checks the arguments of `simulate`, and fills in what they leave open."""
     model, given = get_model(model), dict(parameters or {})
     if strata is not None:
+        strata = _checked(strata).offering([*given, *(item.parameter for item in interventions)])
         model = _stratified(model, strata, given)
+    first_day = None if start_date is None else checked_date(_("The start date"), start_date)
+    campaigns = checked_campaigns(campaigns, first_day)
+    model = with_campaigns(model, campaigns)
     chosen = model.preset(preset) if preset else None
-    changes = {**_known(model, chosen.values if chosen else {}), **given}
+    changes = {
+        **_known(model, chosen.values if chosen else {}),
+        **campaign_values(campaigns),
+        **given,
+    }
     picked = {**(chosen.options if chosen else {}), **(options or {})}
     for choice in model.choices:
         value = changes.pop(choice.name, picked.get(choice.name, choice.default))
@@ -163,7 +202,6 @@ def prepare(
     values = checked_values(model, changes)
     if days is None:
         days = (chosen and chosen.days) or model.days
-    first_day = None if start_date is None else checked_date(_("The start date"), start_date)
     days = checked_count(_("The number of days"), days, (1, settings().max_days))
     if model.has_strata and strata is None:
         strata = districts_from(picked, values, preset, first_day, days)
@@ -178,27 +216,37 @@ def prepare(
         schedule=build_schedule(model, values, interventions, seasonality, first_day),
         options=picked,
         strata=strata,
+        campaigns=campaigns,
     )
 
 
 def _known(model: Model, values: Mapping[str, float]) -> dict[str, float]:
     """Leaves out what strata have replaced, such as a preset's population."""
-    return {name: value for name, value in values.items() if name in model.defaults}
+    kept = model.defaults.keys() - model.profiles.keys()
+    return {name: value for name, value in values.items() if name in kept}
+
+
+def _checked(strata: Any) -> Strata:
+    if not isinstance(strata, Strata):
+        raise input_error(
+            "“strata” takes an epidash.Districts or epidash.AgeGroups. Wrap the region in one, or "
+            "use AgeGroups.of_country."
+        )
+    return strata
 
 
 def _stratified(model: Model, strata: Strata, given: dict[str, Any]) -> Model:
     """Takes the population out of `given`, and refuses it unless it is that of the strata."""
-    if not isinstance(strata, Strata):
-        raise input_error("“strata” takes an epidash.Districts. Wrap the region in one.")
     if model.has_strata:
         raise input_error(
-            "This model already has districts. Leave out “strata”, or use a model such as sir."
+            "This model already has districts or age groups. Add no others, or use a model such "
+            "as sir."
         )
-    total, name = float(strata.population.sum()), population_parameter(model)
+    total, name = float(strata.people.sum()), population_parameter(model)
     if name in given and abs(checked_number(name, given.pop(name), (0, np.inf)) - total) > 0.5:
         raise input_error(
-            "The districts have {total} people in all. Leave out {name}.",
+            "The districts or age groups have {total} people in all. Leave out {name}.",
             total=format_fixed(total),
             name=name,
         )
-    return stratified(model, total, strata.parameters, strata.start is not None)
+    return stratified(model, total, strata.parameters, strata.start is not None, strata.profiles)

@@ -27,7 +27,19 @@ class System:
     ) -> list[Any]:
         """The second argument of every compiled function; the values may be arrays."""
         start = at_start or values
-        return [values[name] for name in self.model.defaults] + [start[name] for name in self.held]
+        return [
+            *(values[name] for name in self.model.defaults),
+            *(start[name] for name in self.held),
+            *(values.get(name, 0.0) for name in self.model.inputs),
+        ]
+
+    def by_stratum(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """`values`, with the strata as last axis of each parameter that differs between them."""
+        return {**values, **{name: values[name] * row for name, row in self._profiles.items()}}
+
+    @cached_property
+    def _profiles(self) -> dict[str, np.ndarray]:
+        return {name: np.array(factors) for name, factors in self.model.profiles.items()}
 
     def compile(
         self,
@@ -63,7 +75,12 @@ class System:
     @cached_property
     def constant_symbols(self) -> list[sympy.Expr]:
         """What stands for each of `constants` in the rates."""
-        return [*map(symbol, self.model.defaults), *map(held_symbol, self.held)]
+        model = self.model
+        return [
+            *map(symbol, model.defaults),
+            *map(held_symbol, self.held),
+            *map(symbol, model.inputs),
+        ]
 
     def start(self, values: Mapping[str, Any]) -> list[Any]:
         """The state on day 0, with the counters at zero."""

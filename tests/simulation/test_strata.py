@@ -24,7 +24,7 @@ ORDINARY = [key for key, model in all_models().items() if model.is_ordinary]
 class Groups(Strata):
     """All that age groups need: populations and a matrix."""
 
-    names, population = ("young", "adult", "old"), np.array([20_000.0, 55_000, 25_000])
+    names, people = ("young", "adult", "old"), np.array([20_000.0, 55_000, 25_000])
     contacts = np.array([[1.2, 0.5, 0.05], [0.2, 0.8, 0.1], [0.1, 0.3, 0.3]])
 
     def mixing(self, day, values):
@@ -146,7 +146,7 @@ def test_a_matrix_is_all_that_other_strata_need():
     groups = Groups()
     run = simulate("seir", {"I0": 1e-3}, days=600, strata=groups)
     attack = fsolve(lambda z: z - 1 + np.exp(-2.5 * groups.contacts @ z), [0.9] * 3)
-    assert run.by_stratum("R")[-1] / groups.population == pytest.approx(attack, rel=1e-5)
+    assert run.by_stratum("R")[-1] / groups.people == pytest.approx(attack, rel=1e-5)
     r0 = 2.5 * max(np.linalg.eigvals(groups.contacts).real)
     assert epidash.analyse("seir", strata=groups).r0 == pytest.approx(r0)
     assert effective_reproduction_number(run)[0] == pytest.approx(r0)
@@ -252,7 +252,7 @@ def test_first_cases_spread_over_many_districts_are_not_rounded_away():
         ("sir", {}, {"start": {"I": [1, 1]}}, "each of the 3"),
         ("sir", {"I0": 5}, {"start": {"I": [1, 1, 1]}}, "no parameter “I0”"),
         ("sir", {}, {"daily_factors": [1, -1]}, "daily_factors"),
-        ("S -> I: beta * S * I / N\nI -> R: m * I", {}, {}, "need the name m"),
+        ("S -> I: beta * S * I / N\nI -> R: m * I", {}, {}, "name m is needed"),
     ],
 )
 def test_what_cannot_run_on_districts_is_refused_by_name(model, values, strata, message):

@@ -38,7 +38,7 @@ class UncertaintyRuns(Ensemble):
 
 
 def usual_runs(model: Model) -> int:
-    """Models with delays or districts are solved one run at a time."""
+    """Models with delays or strata are solved one run at a time."""
     return 1000 if model.is_ordinary else 200
 
 
@@ -57,11 +57,11 @@ def uncertainty(
         run: What `simulate` returns. Its interventions and seasons apply to every run.
         ranges: The lowest and highest value of each parameter, as in {"beta": (0.2, 0.4)}. A third
             entry gives the shape: "even" (the default), "peaked" at the run's value, or "log".
-        runs: How many runs to make; by default 1,000, or 200 with delays or districts.
+        runs: How many runs to make; by default 1,000, or 200 with delays or strata.
         seed: The same seed gives the same numbers.
         progress: Called now and then with the share of the work that is done, from 0 to 1.
-        strata: `Districts` to repeat the run on, if it has none of its own. The results are for
-            all districts together.
+        strata: `Districts` or `AgeGroups` to repeat the run on, if it has none of its own. The
+            results are for all of them together.
 
     Returns:
         Bands by day, each run's headline numbers, and the values drawn.

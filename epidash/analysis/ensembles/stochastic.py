@@ -61,8 +61,8 @@ def stochastic_runs(
         runs: How many runs to make; by default 400.
         seed: The same seed gives the same numbers.
         progress: Called now and then with the share of the work that is done, from 0 to 1.
-        strata: `Districts` to repeat the run on, if it has none of its own. The results are for
-            all districts together.
+        strata: `Districts` or `AgeGroups` to repeat the run on, if it has none of its own. The
+            results are for all of them together.
 
     Returns:
         Bands by day, each run's headline numbers, and the chance that the outbreak dies out.

@@ -8,7 +8,7 @@ from typing import cast, get_args
 import sympy
 
 from epidash.errors import input_error
-from epidash.models.declaration import COUNTER_LABELS, ILL, INFECTED, Counter, Role
+from epidash.models.declaration import COUNTER_LABELS, ILL, IN_BED, INFECTED, Counter, Role
 from epidash.models.expressions import lag, symbol, value_at
 from epidash.models.language.formulas import Formulas
 from epidash.models.language.lines import Draft, FlowLine, checked_word, listed, on_line
@@ -40,7 +40,7 @@ def find_roles(draft: Draft, formulas: Formulas) -> dict[str, Role]:
     for flow, rate in zip(draft.flows, formulas.rates, strict=True):
         drivers = [n for n in formulas.compartments_in(rate) if _drives(n, rate, flow)]
         source_role = (customary | found | stated).get(flow.source or "")
-        already_infected = flow.source in infected_first or source_role == "hospital"
+        already_infected = flow.source in infected_first or source_role in IN_BED
         already_infected |= (found | stated).get(flow.source or "") in INFECTED
         if not (drivers and flow.source and flow.target) or already_infected:
             continue
@@ -111,7 +111,7 @@ def find_counts(flow: FlowLine, roles: dict[str, Role]) -> tuple[Counter, ...]:
         "infections": infects,
         "cases": target in ILL and source not in ILL,
         "recoveries": source in ILL and target in ("recovered", "susceptible"),
-        "admissions": target == "hospital" and source != "hospital",
+        "admissions": target in IN_BED and source not in IN_BED,
         "deaths": source in INFECTED and target == "dead",
         "vaccinations": source == "susceptible" and target == "recovered",
     }

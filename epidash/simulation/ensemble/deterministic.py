@@ -21,11 +21,14 @@ def solve_varied(
     setup = replace(setup, solver=default_solver(setup.model), points_per_day=1)
     runs, pace = len(next(iter(varied.values()))), Pace(progress)
     weights = sum_weights(setup.system.names, sums)
+    # Runs whose campaigns differ in their timing have no common stretches.
+    is_retimed = setup.campaigns and any(setup.model.parameter(name).at_start for name in varied)
+    is_in_step = setup.model.is_ordinary and not is_retimed
     for part in batch_slices(runs, setup, len(sums)):
         pace(part.start / runs)
         values = {**setup.values, **{name: drawn[part] for name, drawn in varied.items()}}
         count = part.stop - part.start
-        if setup.model.is_ordinary:
+        if is_in_step:
             stepper = Stepper(setup, values, count, weights)
             curves, left = stepper.solve(), stepper.given_up
         else:

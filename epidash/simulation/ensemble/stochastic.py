@@ -99,7 +99,7 @@ def _spans(setup: Setup, states: np.ndarray) -> Iterator[tuple[float, float]]:
     watched = sum_weights(setup.system.names, [infected, (*infected, "infections")]).T
     for time, end in setup.stretches():
         mixing = strata.mixing(time, setup.values_on(time))
-        abroad = strata.population * (mixing @ (1 / strata.population)) - mixing.diagonal()
+        abroad = strata.people * (mixing @ (1 / strata.people)) - mixing.diagonal()
         fastest = setup.fastest_rate(time)
         while time < end:
             now, ever = (watched @ states).reshape(2, -1, len(abroad)).sum(axis=2)

@@ -26,7 +26,7 @@ def solve_strata(setup: Setup) -> Run:
     assert strata
     if start.size * len(times) > MAX_NUMBERS:
         raise input_error(
-            "The run is too long for so many districts. Use at most {days} days.",
+            "The run is too long for so many districts or age groups. Use at most {days} days.",
             days=MAX_NUMBERS // (start.size * setup.points_per_day) - 1,
         )
     # The last row counts the infections that other strata caused.
@@ -39,14 +39,14 @@ def solve_strata(setup: Setup) -> Run:
         sizes[first:last], state = solved[: last - first], solved[-1]
     # What is negative by less than the solver resolves is zero, not a fault of the model.
     if sizes.min() < 0:
-        sizes[(sizes < 0) & (sizes > -TOLERANCE * strata.population)] = 0
+        sizes[(sizes < 0) & (sizes > -TOLERANCE * strata.people)] = 0
     notes = strata.warnings(setup.values_on(0))
     if not np.allclose(setup.scales, strata.shares):
         scaled = _(
-            "The model's own population of {size} is scaled to that of the districts, and with it "
-            "its first cases and every other number of people."
+            "The model's own population of {size} is scaled to that of the districts or age "
+            "groups, and with it its first cases and every other number of people."
         )
-        size = format_number(strata.population[0] / setup.scales[0], 6)
+        size = format_number(strata.people[0] / setup.scales[0], 6)
         notes += () if strata.start else (scaled.format(size=size),)
     names = tuple(f"{name}:{stratum}" for name in setup.system.names for stratum in strata.names)
     return Run(setup, names, sizes[:, :-1].reshape(len(times), -1), notes, imported=sizes[:, -1])

@@ -1,7 +1,7 @@
 """What a model needs to know of its strata: who is in them, and who meets whom."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol, Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from epidash.cases.notes import listing
 from epidash.errors import input_error, not_among
 from epidash.i18n import _
 from epidash.models.declaration import Model, Parameter
+from epidash.models.strata import Profile
 
 _DENSE_UP_TO = 40
 
@@ -33,6 +34,8 @@ class Strata(ABC):
     """Those that `mixing` reads. They join the model's, so interventions and ranges move them."""
     start: Mapping[str, Sequence[float] | np.ndarray] | None = None
     """People on day 0 by compartment and stratum, in place of the model's own start."""
+    profiles: tuple[Profile, ...] = ()
+    """The model's parameters that differ between the strata."""
 
     @property
     @abstractmethod
@@ -41,7 +44,7 @@ class Strata(ABC):
 
     @property
     @abstractmethod
-    def population(self) -> np.ndarray:
+    def people(self) -> np.ndarray:
         """The people in each stratum."""
 
     @abstractmethod
@@ -56,12 +59,27 @@ class Strata(ABC):
     @property
     def shares(self) -> np.ndarray:
         """Each stratum's share of all people."""
-        return self.population / self.population.sum()
+        return self.people / self.people.sum()
 
     @property
     def outbreak_shares(self) -> np.ndarray:
         """Each stratum's share of those whom the model starts as infected."""
         return self.shares
+
+    def members(self, label: str) -> np.ndarray:
+        """For each stratum, whether it is one of those that `label` names."""
+        if label not in self.names:
+            problem = _("There is no group “{name}”. Use one of: {choices}.")
+            raise not_among(problem, label, self.names)
+        return np.array([name == label for name in self.names])
+
+    def from_youngest(self) -> list[str]:
+        """The names in the order of age, if the strata have one."""
+        raise input_error("An order needs age groups. Add them, or leave the order out.")
+
+    def offering(self, names: Iterable[str]) -> Self:
+        """The same strata, with any of these parameters that they make only when asked."""
+        return self
 
     def without_measures(self) -> Self:
         """The same strata without closures or the like; this very object if it has none."""
@@ -84,16 +102,18 @@ class Strata(ABC):
             name: size * (self.outbreak_shares if name in model.infected else self.shares)
             for name, size in whole.items()
         }
-        if unknown := set(self.start or ()) - set(model.compartment_names):
+        declared = model.unsplit.compartment_names
+        if unknown := set(self.start or ()) - set(declared):
             problem = _("This run has no “{name}”. Use one of: {choices}.")
-            raise not_among(problem, min(unknown), model.compartment_names)
-        sizes |= {name: np.asarray(given, float) for name, given in (self.start or {}).items()}
+            raise not_among(problem, min(unknown), declared)
+        for name, given in (self.start or {}).items():
+            sizes[model.parts(name)[0]] = np.asarray(given, float)
         others = sum(sizes[name] for name in model.people if name != model.remainder)
-        sizes[model.remainder] = np.maximum(self.population - others, 0)
-        if (crowded := others > self.population * (1 + 1e-12)).any():
+        sizes[model.remainder] = np.maximum(self.people - others, 0)
+        if (crowded := others > self.people * (1 + 1e-12)).any():
             raise input_error(
-                "These districts start with more cases than residents: {names}. Check the "
-                "populations and what the case numbers count.",
+                "These districts or age groups start with more cases than residents: {names}. "
+                "Check the populations and what the case numbers count.",
                 names=listing(np.array(self.names)[crowded]),
             )
         return np.array(list(sizes.values()))

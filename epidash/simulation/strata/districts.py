@@ -75,7 +75,7 @@ class Districts(Strata):
         return self.region.names
 
     @property
-    def population(self) -> np.ndarray:
+    def people(self) -> np.ndarray:
         return self.region.commuting.population
 
     @property

@@ -96,7 +96,7 @@ def _start(
 ) -> dict[str, np.ndarray]:
     region, where = districts.region, districts.outbreak_shares
     if "outbreak" in options:
-        cases, most = options.get("outbreak_cases", OUTBREAK_CASES), districts.population @ where
+        cases, most = options.get("outbreak_cases", OUTBREAK_CASES), districts.people @ where
         return {"I": where * checked_number(_("The size of the outbreak"), cases, (0, most))}
     given = {
         compartment: by_district(name, options[name], region)

@@ -15,7 +15,7 @@ import numpy as np
 import sympy
 
 from epidash.models.declaration import Flow, Model
-from epidash.models.expressions import symbol
+from epidash.models.expressions import symbol, value_at
 from epidash.simulation.system import system_of
 
 
@@ -85,14 +85,18 @@ class StratifiedSystem:
 
 
 def _is_bed_ratio(model: Model, name: str) -> bool:
-    """Whether a definition sets patients against `capacity`, as a ratio. All strata share beds."""
-    meaning = model.expand(name)
-    if not (meaning.has(symbol("capacity")) and meaning.has(*map(symbol, model.beds))):
+    """Whether a definition sets patients against a capacity, as a ratio. All strata share beds."""
+    meaning, capacities = model.expand(name), ("capacity", "icu_capacity")
+    # One that also uses a parameter of the stratum's own is pooled through the ratio within it.
+    if meaning.has(*map(symbol, model.profiles)):
+        return False
+    if not (meaning.has(*map(symbol, capacities)) and meaning.has(*map(symbol, model.beds))):
         return False
 
-    def at(size: float) -> complex:
-        sizes = dict.fromkeys(model.compartment_names, 3 * size) | {"capacity": size}
-        return complex(meaning.subs({symbol(n): v for n, v in {**model.defaults, **sizes}.items()}))
+    def at(size: float) -> float:
+        sizes = dict.fromkeys(model.compartment_names, 3 * size) | dict.fromkeys(capacities, size)
+        # Not at the defaults, where a zero would make any formula look like a ratio.
+        return value_at(meaning, sizes, others=0.31)
 
     return math.isclose(abs(at(1000)), abs(at(2000)))
 

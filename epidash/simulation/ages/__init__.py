@@ -1,0 +1,1 @@
+"""Age groups as strata: their bands, contacts, risks and measures."""
