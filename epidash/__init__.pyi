@@ -1,6 +1,8 @@
 # The public interface. Type checkers read this file, and so does __init__.py, which imports
 # each name on first use. `X as X` marks a name as exported.
 
+from epidash.analysis.ages import compare_strategies as compare_strategies
+from epidash.analysis.ages import outcomes_by_age as outcomes_by_age
 from epidash.analysis.ensembles import sobol_indices as sobol_indices
 from epidash.analysis.ensembles import stochastic_runs as stochastic_runs
 from epidash.analysis.ensembles import uncertainty as uncertainty

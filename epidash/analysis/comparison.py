@@ -34,9 +34,13 @@ class ComparedRun:
 
     @property
     def is_unfinished(self) -> bool:
-        """Whether the outbreak outlasts the run, so that infections may be only postponed."""
-        infected = self.run.total(self.run.setup.model.infected)
-        return bool(infected[-1] > _NEARLY_OVER * infected.max()) or is_rising(self.run)
+        return is_unfinished(self.run)
+
+
+def is_unfinished(run: Run) -> bool:
+    """Whether the outbreak outlasts the run, so that infections may be only postponed."""
+    infected = run.total(run.setup.model.infected)
+    return bool(infected[-1] > _NEARLY_OVER * infected.max()) or is_rising(run)
 
 
 @dataclass(frozen=True)

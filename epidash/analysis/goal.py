@@ -1,4 +1,4 @@
-"""The weakest cut in transmission that keeps the peak under a limit.
+"""The weakest cut in transmission, or in some contacts, that keeps the peak under a limit.
 
 Two things make this more than a bisection. A strong measure that is lifted leaves more people
 susceptible for a second wave, so stronger can be worse. And a measure can push the peak past the
@@ -44,6 +44,8 @@ class GoalAttempt:
         peak: The most beds in use or, without beds, the most infectious, from the measure's start
             on.
         excess: The most by which the limit is exceeded in that time; negative if it never is.
+            Against the bed capacity, this is the larger of the shortages of all beds and of those
+            in intensive care.
         was_over_before: Whether the limit was exceeded before the measure started.
         may_peak_later: Whether the run ended rising or between waves, or could not be followed for
             as long as wanted.
@@ -95,14 +97,16 @@ def weakest_measure(
     end: When | None = None,
     *,
     limit: float | str | None = None,
+    parameter: str | None = None,
     progress: Progress = no_progress,
 ) -> Goal:
     """Seeks the smallest cut from `start` until `end`, on top of the setup's interventions.
 
     `limit` applies to the beds in use, and by default is the bed capacity. In a model without beds
-    it applies to the infectious.
+    it applies to the infectious. `parameter` is what is cut, by default the transmission.
     """
-    measure, ceiling = _checked_goal(setup, start, end, limit)
+    setup = setup.offering(parameter) if parameter else setup
+    measure, ceiling = _checked_goal(setup, start, end, limit, parameter)
     without = _attempt(setup, measure, ceiling, 0)
     if without.excess <= 0:
         return Goal(measure, ceiling, without, without, None)
@@ -135,12 +139,14 @@ def weakest_measure(
 
 
 def _checked_goal(
-    setup: Setup, start: When, end: When | None, limit: float | str | None
+    setup: Setup, start: When, end: When | None, limit: float | str | None, parameter: str | None
 ) -> tuple[Span, float | None]:
     model = setup.model
     if not can_seek_goal(model):
         raise input_error("Goal seeking needs a transmission rate. Choose another model.")
-    wanted = Intervention(_("Measure sought"), str(model.transmission), start, end, scale=1)
+    wanted = Intervention(
+        _("Measure sought"), parameter or str(model.transmission), start, end, scale=1
+    )
     (measure,) = build_schedule(model, setup.values, [wanted], None, setup.start_date).spans
     if not 0 <= measure.start < setup.days:
         raise input_error("The measure must start within the run. Move it, or run more days.")
@@ -195,6 +201,11 @@ def _attempt(setup: Setup, measure: Span, limit: float | None, step: int) -> Goa
     top = find_peak(run, names)
     times, sizes = np.append(times, top.day), np.append(sizes, top.size)
     over = sizes - np.append(limits, limits[int(top.day)])
+    if limit is None and setup.model.has_icu_capacity:
+        needed, beds = run.total(setup.model.icu_beds), bed_capacity(run, "icu_capacity")
+        icu_top = find_peak(run, setup.model.icu_beds)
+        needed[int(np.argmax(needed))] = icu_top.size
+        over[:-1] = np.maximum(over[:-1], needed - beds)
     since = times >= measure.start
     highest = int(np.argmax(np.where(since, sizes, -np.inf)))
     return GoalAttempt(
@@ -211,7 +222,8 @@ def _attempt(setup: Setup, measure: Span, limit: float | None, step: int) -> Goa
 def _is_in_trough(run: Run) -> bool:
     """Whether infection is nearly gone at the end, but returns as the susceptible refill."""
     setup, infected = run.setup, run.total(run.setup.model.infected)
-    if not (setup.model.is_replenished and infected[-1] < _TROUGH * infected.max()):
+    wanes = any(campaign.waning for campaign in setup.campaigns)
+    if not ((setup.model.is_replenished or wanes) and infected[-1] < _TROUGH * infected.max()):
         return False
     values = setup.values_on(setup.days)
     r0 = basic_reproduction_number(setup.model, values, setup.strata)

@@ -41,6 +41,7 @@ class Outcomes:
     deaths: float | None
     admissions: float | None
     beds: BedUse | None
+    icu_beds: BedUse | None = None
 
 
 def summarise(run: Run) -> Outcomes:
@@ -57,7 +58,8 @@ def summarise(run: Run) -> Outcomes:
         attack_rate=infections / population if population else np.nan,
         deaths=totals.get("deaths"),
         admissions=totals.get("admissions"),
-        beds=_bed_use(run) if model.has_capacity else None,
+        beds=_bed_use(run, model.beds, "capacity") if model.has_capacity else None,
+        icu_beds=_bed_use(run, model.icu_beds, "icu_capacity") if model.has_icu_capacity else None,
     )
 
 
@@ -70,15 +72,15 @@ def find_peak(run: Run, names: tuple[str, ...]) -> Peak:
         before = max(top - 1, 0)
         times = np.linspace(times[before], times[top + 1], 201)
         closer = integrate(run.setup, times, run.states[before])
-        sizes = closer[:, [run.names.index(name) for name in names]].sum(axis=1)
+        sizes = closer[:, [*map(run.names.index, run.setup.model.parts(*names))]].sum(axis=1)
         top = int(np.argmax(sizes))
     return Peak(float(sizes[top]), float(times[top]), is_at_end)
 
 
-def bed_capacity(run: Run) -> np.ndarray:
-    """At each of the run's times, since an intervention can add beds."""
+def bed_capacity(run: Run, name: str = "capacity") -> np.ndarray:
+    """The parameter `name` at each of the run's times, since an intervention can add beds."""
     setup = run.setup
-    capacity = setup.schedule.values_over(run.times, setup.model, setup.values)["capacity"]
+    capacity = setup.schedule.values_over(run.times, setup.model, setup.values)[name]
     return np.broadcast_to(capacity, run.times.shape)
 
 
@@ -89,15 +91,15 @@ def share_of_steps_over(in_use: np.ndarray, capacity: np.ndarray) -> np.ndarray:
     return np.divide(over, abs(early) + abs(late), out=np.zeros(over.shape), where=over > 0)
 
 
-def _bed_use(run: Run) -> BedUse:
-    times, capacity = run.times, bed_capacity(run)
-    in_use = run.total(run.setup.model.beds)
+def _bed_use(run: Run, patients: tuple[str, ...], beds: str) -> BedUse:
+    times, capacity = run.times, bed_capacity(run, beds)
+    in_use = run.total(patients)
     share_over = share_of_steps_over(in_use, capacity)
     step, first = times[1] - times[0], int(np.argmax(share_over > 0))
     delay = 0 if in_use[first] > capacity[first] else 1 - share_over[first]
     return BedUse(
-        peak=find_peak(run, run.setup.model.beds),
-        capacity=run.setup.values["capacity"],
+        peak=find_peak(run, patients),
+        capacity=run.setup.values[beds],
         first_day_over=float(times[first] + delay * step) if share_over.any() else None,
         days_over=float(share_over.sum() * step),
         is_over_at_end=bool(in_use[-1] > capacity[-2]),

@@ -20,12 +20,19 @@ if TYPE_CHECKING:
     metavar="N",
     help="The most beds in use or, without beds, infectious. By default the bed capacity.",
 )
-def goal(setup: "Setup", start: str, end: str | None, limit: str | None) -> None:
+@click.option(
+    "--by",
+    metavar="KIND",
+    help="With ages, seek the strength of a measure such as close-schools or shield:70+.",
+)
+def goal(setup: "Setup", start: str, end: str | None, limit: str | None, by: str | None) -> None:
     """Find the weakest cut in transmission that keeps the peak under a limit; prints JSON."""
     from epidash.analysis.goal import weakest_measure
+    from epidash.simulation.ages.measures import measure_parameter
     from epidash.views.analyses.goal import goal_findings
 
-    found = weakest_measure(setup, start, end, limit=limit)
+    parameter = measure_parameter(*by.split(":", 1)) if by else None
+    found = weakest_measure(setup, start, end, limit=limit, parameter=parameter)
     best = found.best
     print_json(
         {

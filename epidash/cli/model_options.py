@@ -7,6 +7,14 @@ from typing import Any
 
 import click
 
+from epidash.cli.ages import (
+    ACTION_OPTIONS,
+    GROUP_OPTIONS,
+    RISK_OPTIONS,
+    age_groups,
+    read_campaign,
+    read_measure,
+)
 from epidash.cli.own_models import named_model
 from epidash.cli.pollution import pollution_options
 from epidash.errors import InputError
@@ -37,6 +45,9 @@ _OPTIONS = (
     click.option(
         "--option", "options", multiple=True, metavar="NAME=VALUE", help="A setting of the solver."
     ),
+    *GROUP_OPTIONS.values(),
+    *RISK_OPTIONS.values(),
+    *ACTION_OPTIONS,
 )
 
 
@@ -55,20 +66,26 @@ def model_options(command: Callable[..., None]) -> Callable[..., None]:
         seasonality: str | None,
         solver: str | None,
         options: tuple[str, ...],
+        measures: tuple[str, ...],
+        campaigns: tuple[str, ...],
         **others: Any,
     ) -> None:
         from epidash.simulation.setup import prepare
 
+        declared = named_model(model)
+        by_age = {name: others.pop(name) for name in (*GROUP_OPTIONS, *RISK_OPTIONS)}
         setup = prepare(
-            named_model(model),
+            declared,
             assignments("--set", settings),
             preset=preset,
             days=days,
             start_date=start_date,
-            interventions=[_intervention(text) for text in interventions],
+            interventions=[*map(_intervention, interventions), *map(read_measure, measures)],
             seasonality=_seasonality(seasonality) if seasonality else None,
             solver=solver,
             options=assignments("--option", options),
+            strata=age_groups(declared, by_age),
+            campaigns=[*map(read_campaign, campaigns)],
         )
         command(setup, **others)
 

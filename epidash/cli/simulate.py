@@ -50,17 +50,29 @@ def _entry(name: str, label: str, *facts: str) -> None:
 @model_options
 @click.option("--counters", is_flag=True, help="Add running totals: infections, deaths and so on.")
 @click.option("--effective-r", is_flag=True, help="Add the effective reproduction number.")
-def simulate(setup: "Setup", counters: bool, effective_r: bool) -> None:
+@click.option(
+    "--table",
+    type=click.Choice(["days", "ages", "averted"]),
+    default="days",
+    help="Print instead each age group's totals, or what the measures and campaigns avert.",
+)
+def simulate(setup: "Setup", counters: bool, effective_r: bool, table: str) -> None:
     """Run MODEL and print a CSV row for each day."""
     from epidash.simulation.solvers import solve
 
     run = solve(setup)
-    table = run.to_frame(counters=counters)
+    if table != "days":
+        from epidash.analysis.ages import compare_strategies, outcomes_by_age
+
+        print_csv(outcomes_by_age(run) if table == "ages" else compare_strategies({"run": run}))
+        print_notes(run.warnings)
+        return
+    days = run.to_frame(counters=counters)
     if effective_r:
         from epidash.analysis.reproduction import effective_reproduction_number
 
-        table["effective_r"] = effective_reproduction_number(run)
-    print_csv(table)
+        days["effective_r"] = effective_reproduction_number(run)
+    print_csv(days)
     print_notes(run.warnings)
 
 

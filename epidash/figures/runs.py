@@ -158,13 +158,13 @@ class RunCharts:
 
     @cached_property
     def baseline(self) -> Run | None:
-        """The same run without its interventions and closures, if it has any."""
+        """The same run without its interventions, closures and campaigns, if it has any."""
         setup = self.run.setup.without_measures()
         return solve(setup) if setup else None
 
     @property
     def model(self) -> Model:
-        return self.run.setup.model
+        return self.run.setup.model.unsplit
 
     @cached_property
     def x(self) -> np.ndarray:

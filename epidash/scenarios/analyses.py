@@ -10,6 +10,7 @@ from epidash.analysis.sensitivity.outputs import DEFAULT_OUTPUT
 from epidash.errors import input_error
 from epidash.i18n import N_
 from epidash.scenarios.base import Entered, EnteredInteger, Part
+from epidash.simulation.ages.measures import measure_parameter
 from epidash.simulation.lattice import Lattice, LatticeRun
 from epidash.simulation.solvers.series import DEFAULT_ORDER
 
@@ -63,6 +64,14 @@ class GoalSettings(AnalysisSettings):
     """Nothing is sought without it."""
     end: Entered = None
     limit: Entered = None
+    measure: str | None = None
+    """The kind of measure in plain words whose strength is sought; None cuts all transmission."""
+    ages: str | None = None
+    """Whom that measure shields."""
+
+    @property
+    def parameter(self) -> str | None:
+        return measure_parameter(self.measure, self.ages) if self.measure else None
 
 
 class SensitivitySettings(AnalysisSettings):

@@ -144,6 +144,15 @@ class Setup:
             return None
         return replace(self, schedule=replace(self.schedule, spans=()), strata=strata, campaigns=())
 
+    def offering(self, name: str) -> Self:
+        """The same with the parameter `name`, if it is one that the strata make only when asked."""
+        if not self.strata or (strata := self.strata.offering([name])) is self.strata:
+            return self
+        model = self.model.unsplit
+        added = tuple(item for item in strata.parameters if item.name not in model.defaults)
+        model = with_campaigns(replace(model, parameters=model.parameters + added), self.campaigns)
+        return replace(self, model=model, values=checked_values(model, self.values), strata=strata)
+
     def on(self, strata: Strata | None) -> Self:
         """The same on `strata`, whose population takes the place of the model's."""
         if strata is None or strata is self.strata:

@@ -53,7 +53,7 @@ class System:
         The values of `further` symbols follow the state in its first argument.
         """
         state = [*map(symbol, self.names), *(item.call for item in self.model.lags)]
-        return _lambdify([[*state, *further], self.constant_symbols], expressions, arrays)
+        return lambdified([[*state, *further], self.constant_symbols], expressions, arrays)
 
     @cached_property
     def derivative(self) -> Compiled:
@@ -102,7 +102,7 @@ class System:
     def _of_parameters(self, formulas: Sequence[str]) -> OfParameters:
         names = list(self.model.defaults)
         expressions = [self.model.expand(formula) for formula in formulas]
-        compiled = _lambdify([[*map(symbol, names)]], expressions, arrays=True)
+        compiled = lambdified([[*map(symbol, names)]], expressions, arrays=True)
 
         def evaluate(values: Mapping[str, Any]) -> list[Any]:
             # As NumPy's numbers, a division by zero gives infinity or NaN instead of raising.
@@ -121,7 +121,7 @@ def stacked(rows: Sequence[Any], *shape: int) -> np.ndarray:
     return table
 
 
-def _lambdify(
+def lambdified(
     groups: list[list[sympy.Expr]], expressions: Sequence[sympy.Expr], arrays: bool
 ) -> Callable[..., list[Any]]:
     # Renamed, so that no name a user typed reaches the generated code.

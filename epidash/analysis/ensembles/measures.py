@@ -25,9 +25,10 @@ class Measures:
         counted = [
             name for name in model.counters if name in ("infections", "deaths", "admissions")
         ]
-        sums: dict[str, tuple[str, ...]] = {name: (name,) for name in (*model.people, *counted)}
+        sums = {name: model.parts(name) for name in (*model.unsplit.people, *counted)}
         sums["total_infectious"] = model.with_role("infectious")
-        return sums | ({"beds_in_use": model.beds} if model.beds else {})
+        patients = {"beds_in_use": model.beds, "icu_beds_in_use": model.icu_beds}
+        return sums | {key: names for key, names in patients.items() if names}
 
     def _named(self, batch: Batch) -> dict[str, np.ndarray]:
         return dict(zip(self.sums, batch.curves.transpose(2, 0, 1), strict=True))
@@ -42,10 +43,10 @@ class Measures:
         return curves
 
     def infected(self, batch: Batch, day: int) -> np.ndarray:
-        return self._total(batch, self.setup.model.infected, day)
+        return self._total(batch, self.setup.model.unsplit.infected, day)
 
     def population(self, batch: Batch) -> np.ndarray:
-        return self._total(batch, self.setup.model.people, 0)
+        return self._total(batch, self.setup.model.unsplit.people, 0)
 
     def _total(self, batch: Batch, names: tuple[str, ...], day: int) -> np.ndarray:
         return batch.curves[:, day, [list(self.sums).index(name) for name in names]].sum(axis=1)
@@ -69,18 +70,21 @@ class Measures:
         if model.beds:
             columns["peak_beds"], columns["peak_beds_day"] = self._peaks(curves["beds_in_use"])
         if model.has_capacity:
-            capacity = self._capacity(batch)
-            over = share_of_steps_over(curves["beds_in_use"], capacity)
-            columns["days_over_capacity"] = over.sum(axis=1)
+            columns["days_over_capacity"] = self._days_over(batch, "beds_in_use", "capacity")
+        if model.icu_beds:
+            columns["peak_icu_beds"], __ = self._peaks(curves["icu_beds_in_use"])
+        if model.has_icu_capacity:
+            days_over = self._days_over(batch, "icu_beds_in_use", "icu_capacity")
+            columns["days_over_icu_capacity"] = days_over
         return pd.DataFrame(columns)
 
-    def _capacity(self, batch: Batch) -> np.ndarray:
+    def _days_over(self, batch: Batch, in_use: str, name: str) -> np.ndarray:
         days, schedule = np.arange(self.setup.days + 1), self.setup.schedule
         capacity = np.empty((len(batch.curves), len(days)))
         for begin, __ in schedule.stretches(0, np.inf):
-            beds = schedule.values_on(begin, batch.values)["capacity"]
+            beds = schedule.values_on(begin, batch.values)[name]
             capacity[:, days >= begin] = np.reshape(beds, (-1, 1))
-        return capacity
+        return share_of_steps_over(self._named(batch)[in_use], capacity).sum(axis=1)
 
     def _peaks(self, curves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Size and day, from a parabola through the highest day and its neighbours."""

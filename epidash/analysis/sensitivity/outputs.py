@@ -61,13 +61,16 @@ def outputs_of(model: Model) -> dict[str, Output]:
     ]
     if model.beds:
         found.append(peak("peak_beds", _("Most beds in use"), model.beds, _("Beds in use")))
+    if model.icu_beds:
+        label, in_use = _("Most intensive-care beds in use"), _("In intensive care")
+        found.append(peak("peak_icu_beds", label, model.icu_beds, in_use))
     found += [
         total(name, _("{name} in total").format(name=_(COUNTER_LABELS[name])), unit)
         for name in model.counters
     ]
     if model.has_r0:
         found.append(Output("r0", _("R₀"), "", _r0, _effective_r, _("Effective R"), ""))
-    for item in model.compartments:
+    for item in model.unsplit.compartments:
         shown = total(item.name, f"{_(item.label)} ({item.name})", unit)
         if item.role == "external":
             shown = replace(shown, unit="", curve_unit="")

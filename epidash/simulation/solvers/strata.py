@@ -1,10 +1,10 @@
-"""The solver for strata: explicit Runge-Kutta, since an implicit one needs a dense Jacobian."""
+"""The solver for strata. It never forms the Jacobian, which would be large and dense."""
 
 from collections.abc import Callable
 from itertools import repeat
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.integrate import odeint, solve_ivp
 
 from epidash.errors import input_error
 from epidash.i18n import N_, _, format_number
@@ -12,13 +12,17 @@ from epidash.simulation.run import Run
 from epidash.simulation.setup import Setup
 from epidash.simulation.solvers import Solver, breakdown
 from epidash.simulation.strata.axis import Mixing, Strata
-from epidash.simulation.strata.system import stratified_system
-from epidash.simulation.system import stacked
+from epidash.simulation.strata.terms import terms_of
 
 TOLERANCE = 1e-9
 MAX_EVALUATIONS = 200_000
 MAX_NUMBERS = 8_000_000
 _ALWAYS_DENSE, _MOST_DENSE, _DENSE_SHARE = 32, 512, 0.15
+_LSODA_TOLERANCE, _LARGE = 1e-8, 0.01
+_NEGLIGIBLE, _DEEPEST_TROUGH = 1e-7, 1e-120
+"""Absolute tolerances, in people."""
+
+_Derivative = Callable[[float, np.ndarray], np.ndarray]
 
 
 def solve_strata(setup: Setup) -> Run:
@@ -39,7 +43,7 @@ def solve_strata(setup: Setup) -> Run:
         sizes[first:last], state = solved[: last - first], solved[-1]
     # What is negative by less than the solver resolves is zero, not a fault of the model.
     if sizes.min() < 0:
-        sizes[(sizes < 0) & (sizes > -TOLERANCE * strata.people)] = 0
+        sizes[(sizes < 0) & (sizes > -TOLERANCE * strata.people - 100 * _NEGLIGIBLE)] = 0
     notes = strata.warnings(setup.values_on(0))
     if not np.allclose(setup.scales, strata.shares):
         scaled = _(
@@ -61,41 +65,88 @@ def _stretch(
     spend: Callable[[], bool],
 ) -> np.ndarray:
     """The states at `times`, between which nothing jumps, by time, compartment and stratum."""
-    system, constants_at = stratified_system(setup.model), setup.constants_from(begin)
     mixing = strata.mixing(begin, setup.values_on(begin))
-    own, shares, scales, reached = mixing.diagonal(), strata.shares, setup.scales, begin
-    mix = _quickest(mixing, len(own), times[-1] - begin)
+    scales, reached = setup.scales, begin
+    slopes = terms_of(setup.model).slopes(
+        setup.constants_from(begin),
+        begin,
+        _quickest(mixing, len(scales), times[-1] - begin),
+        mixing.diagonal(),
+        strata.shares,
+    )
 
-    def derivative(time: float, flat: np.ndarray) -> np.ndarray:
+    def derivative(elapsed: float, flat: np.ndarray) -> np.ndarray:
         nonlocal reached
-        reached, constants = spend() and time, constants_at(time)
-        inputs = system.inputs(flat.reshape(state.shape)[:-1], constants, shares)
-        exerted = system.pressures(inputs, constants)
-        met = [mix @ pressure for pressure in exerted]
-        abroad = [total - own * pressure for total, pressure in zip(met, exerted, strict=True)]
-        return stacked(system.derivative([*inputs, *met, *abroad], constants), len(own)).ravel()
+        reached = spend() and begin + elapsed
+        return slopes.at(reached, flat)
 
+    # Counted from the stretch's start, even a very short first step can be told from none.
+    elapsed = np.unique([begin, *times]) - begin
+    try:
+        with np.errstate(all="ignore"):
+            if len(scales) <= _ALWAYS_DENSE:
+                solved = _few_strata(setup, derivative, elapsed, state / scales, slopes.diagonal)
+            else:
+                solved = _many_strata(setup, derivative, elapsed, state / scales, begin)
+    except (StopIteration, ArithmeticError, ValueError, TypeError):
+        # TypeError: a fractional power of a negative number is complex.
+        solved = None
+    if solved is None or not np.isfinite(solved[-1]).all():
+        raise breakdown(reached)
+    return solved[1:].reshape(-1, *state.shape) * scales
+
+
+def _few_strata(
+    setup: Setup,
+    derivative: _Derivative,
+    times: np.ndarray,
+    state: np.ndarray,
+    diagonal: np.ndarray,
+) -> np.ndarray | None:
+    """LSODA, which needs a third of the evaluations. Of a Jacobian it gets only the diagonal."""
+    model, schedule = setup.model, setup.schedule
+    absolute = np.ones(state.shape) * _NEGLIGIBLE / setup.scales
+    if model.is_replenished or schedule.changes or schedule.season or setup.strata.jumps:
+        # The depth of a trough sets the date of the next wave, however few are left in it.
+        # All the infected fall at one pace in the end, so following the largest groups will do.
+        infected = state * np.isin([*setup.system.names, ""], model.infected)[:, None]
+        absolute[infected > _LARGE * infected.max()] = _DEEPEST_TROUGH
+    solved, report = odeint(
+        derivative,
+        state.ravel(),
+        times,
+        Dfun=lambda time, flat: diagonal,
+        ml=0,
+        mu=0,
+        rtol=_LSODA_TOLERANCE,
+        atol=absolute.ravel(),
+        hmax=schedule.season.period / 8 if schedule.season else 0,
+        mxstep=MAX_EVALUATIONS,
+        full_output=True,
+        tfirst=True,
+    )
+    return solved if report["message"] == "Integration successful." else None
+
+
+def _many_strata(
+    setup: Setup, derivative: _Derivative, times: np.ndarray, state: np.ndarray, begin: float
+) -> np.ndarray | None:
+    """DOP853, which needs no Jacobian and takes long steps."""
     # Steps this short follow a trough however deep, which sets the date of the next wave.
     season = setup.schedule.season
     longest = min(1 / setup.fastest_rate(begin), season.period / 8 if season else np.inf)
-    try:
-        with np.errstate(all="ignore"):
-            solved = solve_ivp(
-                derivative,
-                (begin, times[-1]),
-                (state / scales).ravel(),
-                "DOP853",
-                np.unique(times),
-                rtol=TOLERANCE,
-                atol=np.tile(TOLERANCE / scales, len(state)),
-                first_step=min(times[-1] - begin, longest),
-                max_step=longest,
-            )
-    except (StopIteration, ArithmeticError):
-        raise breakdown(reached) from None
-    if not solved.success:
-        raise breakdown(reached)
-    return solved.y.T.reshape(-1, *state.shape) * scales
+    solved = solve_ivp(
+        derivative,
+        (0, times[-1]),
+        state.ravel(),
+        "DOP853",
+        times,
+        rtol=TOLERANCE,
+        atol=np.tile(TOLERANCE / setup.scales, len(state)),
+        first_step=min(times[-1], longest),
+        max_step=longest,
+    )
+    return solved.y.T if solved.success else None
 
 
 def _quickest(mixing: Mixing, strata: int, days: float) -> Mixing:
@@ -106,4 +157,6 @@ def _quickest(mixing: Mixing, strata: int, days: float) -> Mixing:
     return matrix if strata <= _ALWAYS_DENSE or (matrix != 0).mean() > _DENSE_SHARE else mixing
 
 
-SOLVER = Solver("network", N_("Adaptive (DOP853)"), solve_strata, lambda model: model.has_strata)
+SOLVER = Solver(
+    "network", N_("Adaptive (LSODA or DOP853)"), solve_strata, lambda model: model.has_strata
+)

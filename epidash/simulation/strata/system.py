@@ -7,8 +7,8 @@ infection, and beds.
 """
 
 import math
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ import sympy
 
 from epidash.models.declaration import Flow, Model
 from epidash.models.expressions import symbol, value_at
-from epidash.simulation.system import system_of
+from epidash.simulation.system import Compiled, system_of
 
 
 class StratifiedSystem:
@@ -27,45 +27,62 @@ class StratifiedSystem:
     pressures.
 
     Each function's first argument begins with `inputs`. For `rates` and `slopes_by_met` the
-    pressures met follow, and for `derivative` also the parts of them from other strata.
+    pressures met follow.
+
+    Attributes:
+        pooled: The meaning of each definition that is taken over all strata, by its symbol.
+        met: For each pressure, the symbol for the mix of it that people meet.
+        flow_rates: The rate of each flow, in those symbols.
     """
 
     def __init__(self, model: Model) -> None:
-        system = system_of(model)
+        self.model = model
         pooled = [item.name for item in model.definitions if _is_bed_ratio(model, item.name)]
         self._compartments = [symbol(name) for name in model.compartment_names]
-        self._met: dict[sympy.Expr, sympy.Symbol] = {}
-        rates = tuple(
+        self.pooled = {symbol(name): model.expand(name, hold=True) for name in pooled}
+        self.met: dict[sympy.Expr, sympy.Symbol] = {}
+        self.flow_rates = tuple(
             self._mixed(flow, model.expand(flow.rate, hold=True, keep=pooled))
             for flow in model.flows
         )
-        shared, met = [*map(symbol, pooled)], [*self._met.values()]
-        change, abroad = model.balance(rates), {total: sympy.Dummy() for total in met}
-        imported = sum(change["infections"].diff(total) * abroad[total] for total in met)
 
-        def compiled(expressions: Sequence[Any], *further: sympy.Symbol) -> Any:
-            return system.compile([*map(sympy.sympify, expressions)], further, arrays=True)
-
-        self.kinds = len(met)
+    @property
+    def kinds(self) -> int:
         """How many different pressures the model has, usually one."""
-        self._pooled = pooled and compiled([model.expand(name, hold=True) for name in pooled])
-        self.pressures = compiled([*self._met], *shared)
-        self.rates = compiled(rates, *shared, *met)
-        self.derivative = compiled([*change.values(), imported], *shared, *met, *abroad.values())
-        """Of each compartment and counter, then of the infections caused by other strata."""
-        self.slopes_by_met = compiled(
-            [change[name].diff(total) for name in model.infected for total in met], *shared, *met
-        )
-        self.pressure_slopes = compiled(
-            [model.slope(item, name) for item in self._met for name in model.infected], *shared
-        )
+        return len(self.met)
+
+    @cached_property
+    def pressures(self) -> Compiled:
+        return self._compiled(self.met, *self.pooled)
+
+    @cached_property
+    def rates(self) -> Compiled:
+        return self._compiled(self.flow_rates, *self.pooled, *self.met.values())
+
+    @cached_property
+    def slopes_by_met(self) -> Compiled:
+        change, met = self.model.balance(self.flow_rates), self.met.values()
+        slopes = [change[name].diff(total) for name in self.model.infected for total in met]
+        return self._compiled(slopes, *self.pooled, *met)
+
+    @cached_property
+    def pressure_slopes(self) -> Compiled:
+        slopes = [self.model.slope(item, name) for item in self.met for name in self.model.infected]
+        return self._compiled(slopes, *self.pooled)
 
     def inputs(self, sizes: np.ndarray, constants: Sequence[Any], shares: np.ndarray) -> list[Any]:
         """The scaled `sizes`, then the definitions that are taken over all strata."""
         return [
             *sizes,
-            *(self._pooled((sizes @ shares)[..., None], constants) if self._pooled else ()),
+            *(self._pooled((sizes @ shares)[..., None], constants) if self.pooled else ()),
         ]
+
+    @cached_property
+    def _pooled(self) -> Compiled:
+        return self._compiled(self.pooled.values())
+
+    def _compiled(self, expressions: Iterable[sympy.Expr], *further: sympy.Symbol) -> Compiled:
+        return system_of(self.model).compile([*expressions], further, arrays=True)
 
     def _mixed(self, flow: Flow, rate: sympy.Expr) -> sympy.Expr:
         """An infection's rate with each pressure replaced by the symbol for the pressure met."""
@@ -79,7 +96,7 @@ class StratifiedSystem:
             if pressure.free_symbols & set(self._compartments) - {at_risk}:
                 # Infection from outside the model, such as by travel, is not passed around.
                 local, pressure = pressure.as_independent(*self._compartments, as_Add=True)
-                term = factor * at_risk * (local + self._met.setdefault(pressure, sympy.Dummy()))
+                term = factor * at_risk * (local + self.met.setdefault(pressure, sympy.Dummy()))
             terms.append(term)
         return sympy.Add(*terms)
 

@@ -16,7 +16,14 @@ from epidash.views.wording import format_people, name_day
 def seek(setup: Setup, wanted: GoalSettings, progress: Progress = no_progress) -> Goal | None:
     if wanted.start is None:
         return None
-    return weakest_measure(setup, wanted.start, wanted.end, limit=wanted.limit, progress=progress)
+    return weakest_measure(
+        setup,
+        wanted.start,
+        wanted.end,
+        limit=wanted.limit,
+        parameter=wanted.parameter,
+        progress=progress,
+    )
 
 
 def goal_section(goal: Goal, days: int) -> Section:
@@ -30,7 +37,10 @@ def goal_findings(goal: Goal) -> list[str]:
         name_day(setup, day) if math.isfinite(day) else ""
         for day in (goal.measure.start, goal.measure.end)
     )
-    if goal.limit is None:
+    cuts_contacts = goal.measure.parameter != setup.model.transmission
+    if goal.limit is None and setup.model.has_icu_capacity:
+        aim = _("Goal: the beds in use stay within capacity, in intensive care too.")
+    elif goal.limit is None:
         aim = _("Goal: the beds in use stay within capacity.")
     elif setup.model.beds:
         aim = _("Goal: at most {limit} beds are in use at once.")
@@ -41,20 +51,30 @@ def goal_findings(goal: Goal) -> list[str]:
         if end
         else _("The measure starts on {start} and is never lifted.")
     )
-    if not goal.is_met:
+    if cuts_contacts and not goal.is_met:
+        answer = _(
+            "No cut in “{what}” alone meets this goal. The closest is a cut of {cut}, with a peak "
+            "of {peak} on {day}. Add other measures, start earlier or raise the limit."
+        )
+    elif not goal.is_met:
         answer = _(
             "No cut in transmission meets this goal. The closest is a cut of {cut}, with a peak of "
             "{peak} on {day}. Start earlier, keep the measure longer or raise the limit."
         )
     elif best.cut == 0:
         answer = _("No further measure is needed: the peak is {peak}, on {day}.")
+    elif cuts_contacts:
+        answer = _(
+            "The weakest measure that meets this goal cuts “{what}” by {cut}. The peak is then "
+            "{peak}, on {day}, instead of {without}. This leaves no margin for error."
+        )
     else:
         answer = _(
             "The weakest measure that meets this goal cuts transmission by {cut}. The peak is then "
             "{peak}, on {day}, instead of {without}. This leaves no margin for error."
         )
     sentences = [f"{aim} {period}" if best.cut or not goal.is_met else aim, answer]
-    if len(setup.schedule.spans) > 1:
+    if len(setup.schedule.spans) > 1 or setup.campaigns:
         sentences.append(_("The scenario’s own interventions apply as well."))
     if goal.fails_again_at is not None:
         sentences.append(
@@ -74,6 +94,7 @@ def goal_findings(goal: Goal) -> list[str]:
     amount = format_percent if is_share else format_people
     fields = {
         "limit": (format_percent if is_share else format_number)(goal.limit, 6),
+        "what": _(setup.model.parameter(goal.measure.parameter).label),
         "start": start,
         "end": end,
         "cut": format_percent(best.cut),

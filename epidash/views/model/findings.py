@@ -19,6 +19,10 @@ def summarise_run(run: Run, baseline: Run | None) -> Summary:
         findings = [_beds(setup, outcomes.beds), *findings]
     else:
         headlines = _outbreak_headlines(setup, outcomes)
+    if (icu := outcomes.icu_beds) and icu.first_day_over is not None:
+        short = _("Intensive care runs out on {day}, and needs up to {peak} beds.")
+        first_day = name_day(setup, icu.first_day_over)
+        findings.insert(0, short.format(day=first_day, peak=format_people(icu.peak.size)))
     if not outcomes.peak.is_at_end and _is_rising_at_end(run):
         findings.append(_("Infections are rising again when the run ends: run more days."))
     if baseline:
@@ -42,12 +46,13 @@ def is_raised(total: float, without: float) -> bool:
 def why_raised(setup: Setup) -> str:
     """Why the interventions of a run lead to more infections than it has without them."""
     model, values = setup.model, setup.values
-    usual = basic_reproduction_number(model, values) or 0
+    usual = basic_reproduction_number(model, values, setup.strata) or 0
     alone = (
         replace(setup.schedule, spans=(span,)).values_on(span.start, values)
         for span in setup.schedule.spans
     )
-    changed = [basic_reproduction_number(model, item) or 0 for item in alone]
+    # A run with campaigns only has none of these, and is one that slows the spread.
+    changed = [basic_reproduction_number(model, item, setup.strata) or 0 for item in alone] or [0]
     if max(changed) > usual * (1 + 1e-9):
         return _("There are more infections because an intervention lets each case infect more.")
     if max(changed) < usual * (1 - 1e-9):
