@@ -66,7 +66,8 @@ ACTION_OPTIONS = (
         "campaigns",
         multiple=True,
         metavar="'start=DAY doses=N ...'",
-        help="Vaccinate. Also order=75+,60-74, uptake, delay, efficacy, severe_efficacy, waning, end.",
+        help="Vaccinate. Also order=75+,60-74, uptake, delay, efficacy, severe_efficacy, waning "
+        "and end.",
     ),
 )
 

@@ -64,8 +64,8 @@ class Terms:
         pooled, pressures = (
             [*map(self._with_sums, items)] for items in (mixed.pooled.values(), mixed.met)
         )
-        factors = [*{factor: None for __, __, factor in gains if factor != _ONE}]
         known, constants = [*sizes, *self._sums.values()], system.constant_symbols
+        factors = [*{factor: None for __, __, factor in gains if factor not in (_ONE, *known)}]
         rows = {item: row for row, item in enumerate([*known, *factors, _ONE])}
         self.rows = len(rows)
         self.changes = np.array([*gains.values()]).T
