@@ -12,11 +12,11 @@ import pandas as pd
 from epidash.cases.expected_counts import known_mean
 from epidash.errors import not_among
 from epidash.i18n import _
-from epidash.inference.preparation.days import Day
+from epidash.inference.preparation.days import PANDEMIC, Day
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.surveillance.farrington import WEEKS_A_YEAR
 from epidash.surveillance.mem import Thresholds, thresholds_of
-from epidash.surveillance.weeks import PANDEMIC, Weeks
+from epidash.surveillance.weeks import Weeks
 
 Level = Literal["baseline", "low", "medium", "high", "very_high"]
 """Below the epidemic threshold, or an epidemic of this intensity."""

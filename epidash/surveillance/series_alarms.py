@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from epidash.cases.units import Unit
-from epidash.inference.preparation.days import Day
+from epidash.inference.preparation.days import PANDEMIC, Day
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.progress import Progress, no_progress
 from epidash.surveillance.detection import AlarmSettings, Method, detect
-from epidash.surveillance.weeks import PANDEMIC, Weeks
+from epidash.surveillance.weeks import Weeks
 
 Status = Literal["alarm", "incomplete", "clear", "untested"]
 USUAL_SETTINGS = AlarmSettings(left_out=PANDEMIC)

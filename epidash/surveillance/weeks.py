@@ -1,6 +1,5 @@
 """A series by weeks, as alarms and seasons take it."""
 
-import datetime as dt
 from dataclasses import dataclass
 from typing import Self
 
@@ -12,9 +11,6 @@ from epidash.cases.units import Unit
 from epidash.errors import input_error
 from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.series import PreparedSeries
-
-PANDEMIC = (dt.date(2020, 3, 1), dt.date(2022, 6, 30))
-"""When the measures against COVID-19 upset the spread and the reporting of other diseases."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -50,8 +50,8 @@ def test_the_report_of_a_doubling_series_says_so_and_shows_its_track_record():
 
 
 def test_a_track_record_worse_than_no_change_is_admitted():
-    turning = np.repeat(np.resize([1000, 1500, 2200, 1500, 1000, 1500, 1000], 20), 7)
-    assert "worse than assuming no change" in document_of(scenario(turning)).summary.findings[-1]
+    steps = np.repeat([1000, 1500, 2200, 1500, 1000], 28)
+    assert "worse than assuming no change" in document_of(scenario(steps)).summary.findings[-1]
 
 
 def test_a_series_too_short_for_a_backtest_still_gets_a_report():

@@ -1,7 +1,8 @@
 """How the forecast would have done on a series' own past, against a forecast of no change."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,10 @@ import pandas as pd
 from epidash.cases.expected_counts import HISTORY_DAYS
 from epidash.cases.units import Form
 from epidash.errors import InputError
-from epidash.inference.forecasting.ensemble import forecast_daily
-from epidash.inference.forecasting.ranges import by_week
+from epidash.inference.forecasting.ensemble import check_request, forecast_paths
+from epidash.inference.forecasting.history import History, peers_of
+from epidash.inference.forecasting.ranges import weekly_paths
+from epidash.inference.forecasting.seasonal.weeks import WeeklySeries
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.inference.scores import HUB_LEVELS, interval_holds, weighted_interval_score
 
@@ -56,30 +59,46 @@ def backtest(
     seed: int = 0,
     complete_days: int | None = None,
     form: Form = "count",
+    peers: WeeklySeries | None = None,
+    seasonal: bool = True,
 ) -> Backtest:
-    """Forecasts from each position in `origins`, seeing `daily` up to that day only.
+    """Forecasts from each position in `origins`, seeing `daily` and `peers` up to that day only.
 
-    Outcomes come from the first `complete_days` of `daily`.
+    Outcomes come from the first `complete_days` of `daily`. Without `seasonal`, only the present
+    members take part.
     """
-    outcomes = daily.to_numpy()[:complete_days]
-    rows, quantiles, averaged = [], [], 7 if form == "level" else 1
-    for origin in origins:
-        past, future = daily.iloc[: origin + 1], outcomes[origin + 1 :][: 7 * weeks]
-        observed = future[: future.size // 7 * 7].reshape(-1, 7).sum(axis=1).round(6) / averaged
-        baseline = baseline_quantiles(past.to_numpy(), weeks)
-        if not observed.size or baseline is None:
+    check_request(7 * weeks, seed)
+    values, histories = daily.to_numpy(), {}
+    outcomes, tables = values[:complete_days], {}
+    for origin in sorted(origins, reverse=True):
+        if outcomes.size <= origin + 7:
             continue
-        try:
-            samples = forecast_daily(past, 7 * weeks, seed, form=form).samples
-        except InputError:  # too little was known then, so no forecast would have been made
+        history = History(daily=values[: origin + 1], last_day=daily.index[origin], form=form)
+        # A pool knows what it had learnt by each week, so the latest serves all earlier origins.
+        if not peers and origin % 7 not in tables:
+            tables[origin % 7] = history.as_table()
+        with suppress(InputError):  # too little was known then, so no forecast would have been made
+            histories[origin] = replace(history, peers=peers or tables[origin % 7]).checked()
+    histories = dict(reversed(histories.items()))
+    paths = forecast_paths(list(histories.values()), 7 * weeks, seed, seasonal=seasonal)
+    return _scored(daily.iloc[:complete_days], zip(histories, paths, strict=True), form)
+
+
+def _scored(daily: pd.Series, forecasts: Iterable[tuple[int, np.ndarray]], form: Form) -> Backtest:
+    """Scores the paths that were drawn at each position of the complete days."""
+    values, rows, quantiles, averaged = daily.to_numpy(), [], [], 7 if form == "level" else 1
+    for origin, paths in forecasts:
+        observed = weekly_paths(values[origin + 1 :][: len(paths), None], form)[:, 0].round(6)
+        baseline = baseline_quantiles(values[: origin + 1], len(paths) // 7)
+        if baseline is None:
             continue
-        ours = np.quantile(by_week(samples, form), HUB_LEVELS, axis=1).T
+        ours = np.quantile(np.sort(weekly_paths(paths, form)), HUB_LEVELS, axis=1).T
         for week in np.flatnonzero(observed >= 0).tolist():
             scores = weighted_interval_score(
                 [ours[week], baseline[week] / averaged], observed[week]
             )
             week_end = daily.index[origin + 7 * (week + 1)]
-            rows.append((past.index[-1], week + 1, week_end, observed[week], *scores))
+            rows.append((daily.index[origin], week + 1, week_end, observed[week], *scores))
             quantiles.append(ours[week])
     columns = ["origin", "weeks_ahead", "week_end", "observed", "score", "baseline_score"]
     table = pd.DataFrame(rows, columns=columns)
@@ -102,6 +121,7 @@ def backtest_prepared(prepared: PreparedSeries, weeks: int, seed: int = 0) -> Ba
         seed=seed,
         complete_days=len(prepared.settled),
         form=prepared.cases.form,
+        peers=peers_of(prepared),
     )
 
 

@@ -1,29 +1,29 @@
-"""The forecast: checks a series, runs the ensemble on it and says what it made of the data."""
+"""The forecast: runs the members on checked series, and blends them into sampled paths."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import get_args
 
 import numpy as np
 import pandas as pd
 
-from epidash.cases.expected_counts import HISTORY_DAYS, count_scale, runs_of
+from epidash.cases.expected_counts import HISTORY_DAYS
 from epidash.cases.series import CaseSeries, days_from
-from epidash.cases.units import Form, Unit, form_of
+from epidash.cases.units import Unit, form_of
 from epidash.errors import InputError, input_error
-from epidash.i18n import _, format_day, format_range
-from epidash.inference.forecasting.kalman import kalman_filter
+from epidash.inference.forecasting.blend import blend
+from epidash.inference.forecasting.draws import draw
+from epidash.inference.forecasting.history import History, peers_of
+from epidash.inference.forecasting.members import project
+from epidash.inference.forecasting.notes import TESTED_DAYS_AHEAD, at_year_end, forecast_notes
 from epidash.inference.forecasting.nowcast_errors import with_nowcast_errors
 from epidash.inference.forecasting.sampling import sample_paths
+from epidash.inference.forecasting.seasonal.member import seasonal_member
 from epidash.inference.preparation.days import as_daily
-from epidash.inference.preparation.repairs import RepairedCounts, repair
 from epidash.inference.preparation.series import PreparedSeries
 
 MOST_DAYS_AHEAD = 56
-TESTED_DAYS_AHEAD = 28
-_YOUNG = 0.3
-_NOTED_DAYS = 21
 _YEAR_END_WIDENING = 1.3
 
 
@@ -47,6 +47,8 @@ def forecast(
 ) -> Forecast:
     """Forecasts the counts that will be reported on the days after the last date of `daily`.
 
+    It learns from all past seasons of the series; `forecast_regions` also from other regions.
+
     Args:
         daily: New cases a day, indexed by date or day number, with at least 14 known days among
             the last 120. A blank or a missing date is an unknown count, and a negative value a
@@ -66,31 +68,20 @@ def forecast(
     """
     if isinstance(daily, CaseSeries):
         return forecast_prepared(PreparedSeries(cases=daily), days, seed)
-    if unit not in get_args(Unit):
-        raise input_error("Give the unit as one of: {choices}.", choices=", ".join(get_args(Unit)))
-    form = form_of(unit)
-    return _within_unit(forecast_daily(as_daily(daily, form), days, seed, form=form), unit)
-
-
-def _within_unit(result: Forecast, unit: Unit) -> Forecast:
-    return replace(result, samples=result.samples.clip(upper=100)) if unit == "percent" else result
+    check_unit(unit)
+    check_request(days, seed)
+    daily = as_daily(daily, form_of(unit))
+    history = History(daily=daily.to_numpy(), last_day=daily.index[-1], form=form_of(unit))
+    (paths,) = forecast_paths([history], days, seed)
+    return _forecast(history, within_unit(paths, unit))
 
 
 def forecast_prepared(prepared: PreparedSeries, days: int, seed: int = 0) -> Forecast:
     """Forecasts a prepared series. No path has more cases than its population has people left."""
-    series = prepared.nowcasted
-    result = forecast_daily(series.daily, days, seed, series.left_out, series.cases.form)
-    if prepared.nowcast:
-        paths = with_nowcast_errors(result.samples.to_numpy(), prepared)
-        samples = pd.DataFrame(paths, result.samples.index, result.samples.columns)
-        result = Forecast(samples, (*prepared.nowcast_notes, *result.notes))
-    if np.isinf(prepared.most_cases):
-        return _within_unit(result, prepared.cases.unit)
-    # People can be infected again, but hardly within the months that a forecast looks at.
-    left = prepared.most_cases - prepared.daily.iloc[-HISTORY_DAYS:].sum()
-    running = np.minimum(result.samples.to_numpy().cumsum(axis=0), left).astype(int)
-    samples = pd.DataFrame(np.diff(running, axis=0, prepend=0), result.samples.index)
-    return replace(result, samples=samples)
+    check_request(days, seed)
+    history = History.of(prepared, peers_of(prepared))
+    (paths,) = forecast_paths([history], days, seed)
+    return _forecast(history, finished(paths, prepared), prepared.nowcast_notes)
 
 
 def forecast_many(
@@ -98,11 +89,22 @@ def forecast_many(
 ) -> dict[str, Forecast]:
     """Gives each series the paths of `forecast_prepared`, and leaves out those that it refuses."""
     check_request(days, seed)
-    results = {}
+    histories, tables = {}, {}
     for name, series in prepared.items():
+        if (key := (id(series.peers), series.cases.form, series.cases.per)) not in tables:
+            tables[key] = peers_of(series)
         with suppress(InputError):
-            results[name] = forecast_prepared(series, days, seed)
-    return results
+            histories[name] = History.of(series, tables[key]).checked()
+    paths = forecast_paths(list(histories.values()), days, seed)
+    return {
+        name: _forecast(history, finished(drawn, prepared[name]), prepared[name].nowcast_notes)
+        for (name, history), drawn in zip(histories.items(), paths, strict=True)
+    }
+
+
+def check_unit(unit: Unit) -> None:
+    if unit not in get_args(Unit):
+        raise input_error("Give the unit as one of: {choices}.", choices=", ".join(get_args(Unit)))
 
 
 def check_request(days: int, seed: int) -> None:
@@ -112,94 +114,47 @@ def check_request(days: int, seed: int) -> None:
         raise input_error("The seed must be a whole number, 0 or more.")
 
 
-def forecast_daily(
-    daily: pd.Series,
-    days: int,
-    seed: int = 0,
-    incomplete_days: int | None = None,
-    form: Form = "count",
-) -> Forecast:
-    """Forecasts a series with a row for every day, without its last `incomplete_days`.
+def forecast_paths(
+    histories: Sequence[History], days: int, seed: int, *, seasonal: bool = True
+) -> Iterator[np.ndarray]:
+    """Each series' paths in its own unit, days x paths. They do not depend on the other series.
 
-    None has them detected.
+    Without the `seasonal` member, they show what that adds.
     """
-    check_request(days, seed)
-    scale = count_scale(daily.to_numpy(), form)
-    # Late reports do not lower a level.
-    incomplete_days = incomplete_days or 0 if form == "level" else incomplete_days
-    counts = daily.to_numpy() if form == "count" else (scale * daily.to_numpy()).round(6)
-    repaired = repair(counts, incomplete_days)
-    widening = _YEAR_END_WIDENING if _at_year_end(daily.index) else 1.0
-    state = kalman_filter(repaired)
+    if not histories:
+        return
     # Asking for fewer days must not change the numbers of the first ones.
     drawn = max(days, TESTED_DAYS_AHEAD)
-    paths = sample_paths(state, drawn, widening, np.random.default_rng(seed), form == "count")
-    paths = paths[:days] if form == "count" else paths[:days] / scale
-    samples = pd.DataFrame(paths, days_from(daily.index[-1], days + 1)[1:]).rename_axis(
-        columns="path"
-    )
-    notes = _notes(daily, repaired, days)
-    if state.youth > _YOUNG:
-        notes.append(
-            _(
-                "The numbers have surged only lately, so the past is a poor guide. "
-                "Such outbreaks often exceed even the 95% range."
-            )
-        )
-    return Forecast(samples, tuple(notes))
+    states, draws = [history.state for history in histories], draw(drawn, seed)
+    presents = project(states, [history.silent_days for history in histories], drawn)
+    seasons = seasonal_member(histories) if seasonal else [None] * len(histories)
+    for history, present, season in zip(histories, presents, seasons, strict=True):
+        widening = _YEAR_END_WIDENING if at_year_end(history.last_day) else 1.0
+        part, whole = season and blend(history, present, season), history.form == "count"
+        paths = sample_paths(history.state, present, part, draws, widening, whole)[:days]
+        yield paths if whole else paths / history.scale
 
 
-def _at_year_end(index: pd.Index) -> bool:
-    """From 20 December to 7 January holidays upset both contacts and reporting in many places."""
-    if not isinstance(index, pd.DatetimeIndex):
-        return False
-    return not (1, 7) < (index[-1].month, index[-1].day) < (12, 20)
+def within_unit(paths: np.ndarray, unit: Unit) -> np.ndarray:
+    return paths.clip(max=100) if unit == "percent" else paths
 
 
-def _listed_days(days: pd.Index, flags: np.ndarray) -> str:
-    """The flagged days. A run of them, such as the week of one report, is named by its ends."""
-    texts = []
-    for run in runs_of(flags):
-        named = list(map(format_day, days[run]))
-        span = format_range(named[0], named[-1])
-        texts += [span] if len(named) > 3 else named
-    return "; ".join(texts)
+def finished(paths: np.ndarray, prepared: PreparedSeries) -> np.ndarray:
+    """The paths with the nowcast's uncertainty, and within the series' unit and population."""
+    paths = with_nowcast_errors(paths, prepared)
+    if np.isinf(prepared.most_cases):
+        return within_unit(paths, prepared.cases.unit)
+    # People can be infected again, but hardly within the months that a forecast looks at.
+    left = prepared.most_cases - np.nansum(prepared.daily.to_numpy()[-HISTORY_DAYS:])
+    if paths.sum(axis=0).max() <= left:
+        return paths
+    return np.diff(np.minimum(paths.cumsum(axis=0), left).astype(int), axis=0, prepend=0)
 
 
-def _notes(daily: pd.Series, repaired: RepairedCounts, days: int) -> list[str]:
-    recent = daily.iloc[-min(_NOTED_DAYS, repaired.counts.size) :]
-    corrections = recent.to_numpy() < 0
-    faults = {
-        _("Negative counts were read as corrections, not as a fall in cases: {dates}."): (
-            corrections
-        ),
-        _("Unusually low counts were read as missed or delayed reports: {dates}."): (
-            repaired.dips[-recent.size :] & ~corrections
-        ),
-        _(
-            "Unusually high counts were read as backlogs and given less weight: {dates}. "
-            "If they are new cases, the forecast is too low."
-        ): repaired.spikes[-recent.size :],
-    }
-    notes = [
-        text.format(dates=_listed_days(recent.index, flags))
-        for text, flags in faults.items()
-        if flags.any()
-    ]
-    if repaired.incomplete_days:
-        notes.append(
-            _(
-                "The counts from {date} on were left out as incomplete. "
-                "If they are complete, the forecast is too high."
-            ).format(date=format_day(daily.index[-repaired.incomplete_days]))
-        )
-    if _at_year_end(daily.index):
-        notes.append(
-            _(
-                "Holidays upset reporting at the turn of the year: a fall may not be real, and the "
-                "forecast's ranges are wider."
-            )
-        )
-    if days > TESTED_DAYS_AHEAD:
-        notes.append(_("Forecasts beyond four weeks have not been tested."))
-    return notes
+def as_samples(paths: np.ndarray, index: pd.Index) -> pd.DataFrame:
+    return pd.DataFrame(paths, index, pd.RangeIndex(paths.shape[1], name="path"), copy=False)
+
+
+def _forecast(history: History, paths: np.ndarray, first_notes: Sequence[str] = ()) -> Forecast:
+    samples = as_samples(paths, days_from(history.last_day, len(paths) + 1)[1:])
+    return Forecast(samples, (*first_notes, *forecast_notes(history, len(paths))))

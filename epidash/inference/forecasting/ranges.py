@@ -24,6 +24,10 @@ def ranges(samples: pd.DataFrame) -> pd.DataFrame:
 
 def by_week(samples: pd.DataFrame, form: Form = "count") -> pd.DataFrame:
     """Each path's totals over whole weeks, or a level's means, indexed by the weeks' last days."""
-    paths = samples.to_numpy()[: len(samples) // 7 * 7]
-    totals = paths.reshape(-1, 7, paths.shape[1]).sum(axis=1)
-    return pd.DataFrame(totals / 7 if form == "level" else totals, samples.index[6::7])
+    return pd.DataFrame(weekly_paths(samples.to_numpy(), form), samples.index[6::7])
+
+
+def weekly_paths(paths: np.ndarray, form: Form) -> np.ndarray:
+    """`by_week` for an array of days x paths."""
+    totals = paths[: len(paths) // 7 * 7].reshape(-1, 7, paths.shape[1]).sum(axis=1)
+    return totals / 7 if form == "level" else totals

@@ -1,9 +1,8 @@
 """The forecast of every region in a table."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -11,14 +10,25 @@ import pandas as pd
 from epidash.cases.series import days_from, one_day
 from epidash.cases.units import Unit, form_of
 from epidash.errors import InputError, input_error
+from epidash.i18n import _, format_day
 from epidash.inference.forecasting.ensemble import (
     MOST_DAYS_AHEAD,
     Forecast,
+    as_samples,
     check_request,
-    forecast,
+    check_unit,
+    forecast_paths,
+    within_unit,
 )
-from epidash.inference.forecasting.ranges import by_week
-from epidash.inference.preparation.days import regular_table
+from epidash.inference.forecasting.history import History, day_number, weekly_sums
+from epidash.inference.forecasting.notes import forecast_notes
+from epidash.inference.forecasting.ranges import weekly_paths
+from epidash.inference.forecasting.revisions import with_usual_revisions
+from epidash.inference.forecasting.seasonal.weeks import WeeklySeries
+from epidash.inference.preparation.days import check_size, regular_table
+from epidash.inference.preparation.repairs import LONGEST_SILENCE
+
+_LONGEST_PAUSE = 56  # days
 
 
 def forecast_regions(
@@ -49,21 +59,49 @@ def forecast_regions(
     Raises:
         InputError: If the table is not one of numbers by day or by week.
     """
-    if unit not in get_args(Unit):
-        raise input_error("Give the unit as one of: {choices}.", choices=", ".join(get_args(Unit)))
+    check_unit(unit)
     table, step = regular_table(table)
     if not isinstance(periods, int | np.integer) or not 1 <= periods * step <= MOST_DAYS_AHEAD:
         raise input_error(
             "Forecast a whole number of periods from 1 to {most}.", most=MOST_DAYS_AHEAD // step
         )
-    check_request(periods * step, seed)
+    check_request(days := periods * step, seed)
     form = form_of(unit)
-    days = days_from(table.index[0] - (step - 1) * one_day(table.index), step * len(table))
-    values = table.to_numpy().repeat(step, axis=0) / (1 if form == "level" else step)
+    check_size(table.to_numpy(), form)
+    index = days_from(table.index[-1], days + 1)[step::step]
     results = {}
-    for region, column in zip(table.columns, values.T, strict=True):
+    for pause, histories in _histories(table, step, unit, earlier).items():
+        drawn = forecast_paths(list(histories.values()), pause + days, seed)
+        for (region, history), paths in zip(histories.items(), drawn, strict=True):
+            paths = within_unit(paths[pause:], unit)
+            samples = as_samples(weekly_paths(paths, form) if step == 7 else paths, index)
+            notes = forecast_notes(history, pause + days)
+            if pause:
+                text = _("The reports end on {date}, so the forecast starts from there.")
+                notes.insert(0, text.format(date=format_day(history.last_day)))
+            results[region] = Forecast(samples, tuple(notes))
+    return {region: results[region] for region in table.columns if region in results}
+
+
+def _histories(
+    table: pd.DataFrame, step: int, unit: Unit, earlier: Sequence[pd.DataFrame]
+) -> dict[int, dict[Hashable, History]]:
+    """The regions that can be forecast, by the days of a long pause that ends their reports."""
+    form, last = form_of(unit), table.index[-1]
+    values = with_usual_revisions(table, step, form, earlier)
+    daily = values.repeat(step, axis=0) / (1 if form == "level" else step)
+    dated = isinstance(last, pd.Timestamp)
+    peers = WeeklySeries(weekly_sums(daily, form), day_number(last), dated, form == "count")
+    histories: dict[int, dict[Hashable, History]] = defaultdict(dict)
+    for region, column in zip(table.columns, np.ascontiguousarray(daily.T), strict=True):
+        silence = int(np.argmax(~np.isnan(column[::-1])))
+        pause = silence if LONGEST_SILENCE < silence <= _LONGEST_PAUSE else 0
+        history = History(
+            daily=column[: column.size - pause],
+            last_day=last - pause * one_day(table.index) if pause else last,
+            form=form,
+            peers=peers,
+        )
         with suppress(InputError):
-            result = forecast(pd.Series(column, days), periods * step, seed, unit=unit)
-            samples = by_week(result.samples, form) if step == 7 else result.samples
-            results[region] = replace(result, samples=samples)
-    return results
+            histories[pause][region] = history.checked()
+    return histories

@@ -1,5 +1,6 @@
 """Series with a value for every day, indexed by date or by day number."""
 
+import datetime as dt
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from epidash.errors import input_error
 from epidash.i18n import format_day
 
 Day = pd.Timestamp | int
+PANDEMIC = (dt.date(2020, 3, 1), dt.date(2022, 6, 30))
+"""When the measures against COVID-19 upset the spread and the reporting of other diseases."""
 _LARGEST_COUNT = 1e10  # more than there are people
 _LARGEST_VALUE = 1e30
 

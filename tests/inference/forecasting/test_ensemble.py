@@ -36,12 +36,14 @@ def test_samples_have_a_row_for_each_following_date_and_depend_only_on_the_seed(
     assert daily.equals(reported())
 
 
-def test_day_numbers_plain_dates_and_text_dates_give_the_same_paths():
+def test_plain_and_text_dates_give_the_same_paths_and_day_numbers_lack_only_the_calendar():
     daily = reported()
     paths = forecast(daily, 3).samples.to_numpy()
-    for index in (range(5, 117), daily.index.date, daily.index.strftime("%Y-%m-%d")):
+    for index in (daily.index.date, daily.index.strftime("%Y-%m-%d")):
         assert (forecast(daily.set_axis(index), 3).samples.to_numpy() == paths).all()
-    assert forecast(daily.set_axis(range(5, 117)), 3).samples.index.tolist() == [117, 118, 119]
+    numbered = forecast(daily.set_axis(range(5, 117)), 3).samples
+    assert numbered.index.tolist() == [117, 118, 119]
+    assert numbered.median(axis=1).to_numpy() == pytest.approx(np.median(paths, axis=1), rel=0.02)
 
 
 @pytest.mark.parametrize("days", [14, 30, 112])

@@ -11,7 +11,7 @@ RATES = pytest.mark.parametrize("rate", [-0.05, 0, 0.06])
 
 
 def members(state):
-    trend, renewal, depletion = np.exp(project(state, np.array([55]), 28)[:, 0])
+    trend, renewal, depletion = np.exp(project([state], [0], 28)[0].ahead)
     return {"trend": trend, "renewal": renewal, "depletion": depletion}
 
 

@@ -1,34 +1,37 @@
 """Each source of spread in the paths, with the others switched off."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 from epidash.inference.forecasting import sampling
+from epidash.inference.forecasting.draws import draw, shock_loadings
+from epidash.inference.forecasting.members import project
 from epidash.inference.forecasting.ranges import by_week, ranges
 from tests.inference.forecasting.states import exact_states
 
 
-def log_paths(state, widening):
-    """Relative to the last count."""
-    return np.log(sampling.sample_paths(state, 14, widening, np.random.default_rng(0)) / 1e7)
+def log_paths(state, widening, raised=0):
+    """Relative to the last count, with each member's logarithm `raised`."""
+    (present,) = project([state], [0], 28)
+    present = replace(present, ahead=present.ahead + np.reshape(raised, (-1, 1)))
+    return np.log(sampling.sample_paths(state, present, None, draw(28, 0), widening)[:14] / 1e7)
 
 
 @pytest.mark.parametrize("member", range(3))
-def test_each_members_weight_is_that_of_a_flat_dirichlet_distribution(member, monkeypatch):
-    def one_stands_out(state, origins, days):
-        return np.full((3, origins.size, days), np.log(1e7)) + np.eye(3)[member, :, None, None]
-
-    monkeypatch.setattr(sampling, "project", one_stands_out)
-    weights = log_paths(exact_states(0), widening=0)[-1]
+def test_each_members_weight_is_that_of_a_flat_dirichlet_distribution(member):
+    weights = log_paths(exact_states(0), widening=0, raised=np.eye(3)[member])[-1]
     assert stats.kstest(weights, stats.beta(1, 2).cdf).pvalue > 0.01
 
 
 def test_errors_grow_as_the_filters_own_prediction_says():
     step, shocks = np.array([[1, 1], [0, 0.96]]), np.diag([0.02**2, 0.013**2])
     covariance = np.array([[0.01, 0.001], [0.001, 0.0004]])
-    for loadings in sampling._error_loadings(covariance, 28):
+    today = sampling._state_loadings(28) @ np.linalg.cholesky(covariance)
+    for loadings in np.hstack([today, shock_loadings(28)]):
         covariance = step @ covariance @ step.T + shocks
         assert loadings @ loadings == pytest.approx(covariance[0, 0])
 

@@ -1,0 +1,136 @@
+"""What a forecast starts from, as plain arrays, so that hundreds of regions cost little."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from epidash.cases.expected_counts import count_scale
+from epidash.cases.units import Form
+from epidash.inference.forecasting.kalman import FilteredStates, kalman_filter
+from epidash.inference.forecasting.seasonal.weeks import YEAR, WeeklySeries, mean_of_known
+from epidash.inference.preparation.days import Day, regular_table
+from epidash.inference.preparation.repairs import repair
+from epidash.inference.preparation.series import PreparedSeries
+
+_FEWEST_DAYS_A_WEEK = 5
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class History:
+    """A series up to the day on which it is forecast."""
+
+    daily: np.ndarray  # a value or NaN for each day, with weekly totals spread over their days
+    last_day: Day
+    form: Form = "count"
+    incomplete_days: int | None = None  # None has them detected
+    peers: WeeklySeries | None = None  # the file's regions; None learns from the series alone
+    reported: np.ndarray | None = None  # `daily` before a nowcast raised it
+    open_days: int = 0  # the days before the incomplete ones that only the nowcast completed
+
+    @classmethod
+    def of(cls, prepared: PreparedSeries, peers: WeeklySeries | None) -> "History":
+        series = prepared.nowcasted
+        return cls(
+            daily=series.daily.to_numpy(),
+            last_day=series.daily.index[-1],
+            form=series.cases.form,
+            incomplete_days=series.left_out,
+            peers=peers,
+            reported=prepared.daily.to_numpy(),
+            open_days=prepared.nowcast_days,
+        )
+
+    @property
+    def dated(self) -> bool:
+        return isinstance(self.last_day, pd.Timestamp)
+
+    @cached_property
+    def today(self) -> int:
+        return day_number(self.last_day)
+
+    @cached_property
+    def scale(self) -> float:
+        """The factor from `daily` to the counts that `state` follows."""
+        return count_scale(self.daily, self.form)
+
+    @cached_property
+    def state(self) -> FilteredStates:
+        """The recent counts, repaired and filtered. Raises an `InputError` if they are too few."""
+        counts = self.daily if self.form == "count" else (self.scale * self.daily).round(6)
+        # Late reports do not lower a level.
+        late = self.incomplete_days or 0 if self.form == "level" else self.incomplete_days
+        return kalman_filter(repair(counts, late))
+
+    def checked(self) -> "History":
+        """The history itself, unless it cannot be forecast: then an `InputError` says why."""
+        _ = self.state
+        return self
+
+    @cached_property
+    def silent_days(self) -> int:
+        """The last days, of which nothing usable is known."""
+        repaired = self.state.repaired
+        late = repaired.incomplete_days
+        known = ~np.isnan(self.daily[: self.daily.size - late])
+        return late + int(np.argmax(known[::-1]))
+
+    @cached_property
+    def weeks(self) -> np.ndarray:
+        """Seven days' worth of each week, back from the last usable day."""
+        state, daily = self.state, self.daily.copy()
+        if not state.repaired.coarse:
+            daily[-state.filled.size :] = state.filled / self.scale
+        return weekly_sums(daily[: daily.size - self.silent_days], self.form)
+
+    @property
+    def weekly(self) -> bool:
+        """Whether the last report covers a week, and not a day or a few."""
+        week = self.daily[: self.daily.size - self.silent_days][-7:]
+        return self.state.repaired.coarse and bool((week == week[-1]).all())
+
+    @property
+    def untaught(self) -> bool:
+        """Whether there is neither another region nor an earlier year to learn from."""
+        alone = self.peers is None or self.peers.values.shape[1] == 1
+        return alone and self.daily.size < YEAR
+
+    def reported_weeks(self, last_day: int) -> np.ndarray:
+        """The weeks up to that day as they were reported, which is how the peers have them."""
+        daily = self.daily if self.reported is None else self.reported
+        return weekly_sums(daily[: max(daily.size - self.today + last_day, 0)], self.form)
+
+    def as_table(self) -> WeeklySeries:
+        """The series as its own only peer."""
+        weeks = self.reported_weeks(self.today)[:, None]
+        return WeeklySeries(weeks, self.today, self.dated, self.form == "count")
+
+
+def day_number(day: Day) -> int:
+    """A day number as it is, or a date as the days since 1970."""
+    return day.toordinal() - 719_163 if isinstance(day, pd.Timestamp) else int(day)
+
+
+def weekly_sums(daily: np.ndarray, form: Form) -> np.ndarray:
+    """Seven times the mean of each week's known days, back from the last row."""
+    weeks = daily[len(daily) % 7 :].reshape(len(daily) // 7, 7, *daily.shape[1:])
+    enough = (~np.isnan(weeks)).sum(axis=1) >= (1 if form == "level" else _FEWEST_DAYS_A_WEEK)
+    sums = 7 * mean_of_known(weeks, 1)
+    return np.where(enough & (sums >= 0), sums, np.nan)
+
+
+def peers_of(prepared: PreparedSeries) -> WeeklySeries | None:
+    """The series' `peers`, if they have weeks to learn from."""
+    if prepared.peers is None or len(prepared.peers) < 2 or prepared.peers.empty:
+        return None
+    table, step = regular_table(prepared.peers)
+    dated = isinstance(table.index, pd.DatetimeIndex)
+    if step != 7 or dated != prepared.cases.dated:
+        raise ValueError("The peers need a row per week, dated or numbered like the series.")
+    values = table.to_numpy()
+    # Only the chosen region may have been turned from a rate into counts.
+    whole = prepared.cases.form == "count" and not prepared.cases.per
+    return WeeklySeries(
+        np.where(values >= 0, values, np.nan), day_number(table.index[-1]), dated, whole
+    )
