@@ -76,18 +76,23 @@ def overview(
     regions: Regions,
     *,
     as_of: Day | None = None,
+    level: str | None = None,
     settings: AlarmSettings = USUAL_SETTINGS,
     left_out: Collection[str] | None = None,
+    refuses_unknown_seasons: bool = True,
     seed: int = 0,
     progress: Progress = no_progress,
 ) -> Overview:
     """Judges every region and the total. One that cannot be judged gets a row that says why.
 
-    `as_of` uses only what was known on that day. `left_out` names past seasons; None leaves out
-    those of the pandemic. An `InputError` is raised only if no region has a week of data.
+    `as_of` uses only what was known on that day. `level` keeps only the regions of one of
+    `Regions.levels`. `left_out` names past seasons; None leaves out those of the pandemic. An
+    `InputError` is raised if no region has a week of data.
     """
     regions = regions if as_of is None else regions.up_to(as_of)
-    names, rows = regions.choices, dict[str, RegionRow]()
+    others = {name for name, own in regions.levels.items() if level not in (None, own)}
+    others -= {regions.total_key}
+    names, rows = [name for name in regions.choices if name not in others], dict[str, RegionRow]()
     seasons: dict[str, bool] = {}
     for start in range(0, len(names), _BATCH):
         progress(start / len(names))
@@ -95,11 +100,13 @@ def overview(
         for row, season in _judge(batch, settings, left_out, seed):
             rows[row.region] = row
             seasons |= {label: label in season.left_out for label in season.labels[:-1]}
-    rows |= {name: RegionRow(region=name, problem=text) for name, text in regions.problems.items()}
+    problems = {name: text for name, text in regions.problems.items() if name not in others}
+    rows |= {name: RegionRow(region=name, problem=text) for name, text in problems.items()}
     dates = [row.date for row in rows.values() if row.date is not None]
     if not dates:
         raise InputError(next(iter(rows.values())).problem)
-    check_left_out(left_out or (), sorted(seasons))
+    if refuses_unknown_seasons:
+        check_left_out(left_out or (), sorted(seasons))
     date = max(dates)
     rows = {name: _in_the_week_to(date, row) for name, row in rows.items()}
     shared, rows = _shared_notes(rows)

@@ -6,6 +6,7 @@ from epidash.cases import CaseSeries
 from epidash.figures.chart import capitalised
 from epidash.i18n import _, format_day, format_fixed, format_number, format_percent
 from epidash.inference.forecasting.growth import QUIET_DAYS, Growth, days_without_cases
+from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.views.document import Headline
 
@@ -33,7 +34,7 @@ def trend(prepared: PreparedSeries, growth: Growth) -> tuple[Headline, str]:
     """The headline and the sentence. Where repairs matter, the reported weeks are given too."""
     if (quiet := days_without_cases(prepared)) >= QUIET_DAYS:
         return _nothing_lately(prepared, quiet)
-    headline, sentence = _with_repairs(prepared.nowcasted, growth)
+    headline, sentence = weekly_change(prepared.cases, growth, prepared.nowcasted.settled.index[-1])
     if prepared.rests_on_nowcast:
         sentence += " " + _("This includes the reports that are still expected.")
     return marked_as_nowcast(headline, prepared), sentence
@@ -59,15 +60,16 @@ def disagreement(growth: Growth, lower: float, upper: float) -> list[str]:
     ]
 
 
-def _with_repairs(prepared: PreparedSeries, growth: Growth) -> tuple[Headline, str]:
-    headline, sentence = _change(prepared, growth)
+def weekly_change(cases: CaseSeries, growth: Growth, last_day: Day) -> tuple[Headline, str]:
+    """The headline and the sentence for the week to `last_day`, in a series with recent cases."""
+    headline, sentence = _change(cases, growth, last_day)
     if not growth.rests_on_repairs:
         return headline, sentence
     if growth.has_direction and growth.has_percentage:
         headline = replace(headline, detail=_("without irregular reports"))
     else:
         headline = replace(headline, value=_("Unclear"), detail=_("irregular reports"))
-    before, last = (format_amount(prepared.cases, week) for week in growth.reported)
+    before, last = (format_amount(cases, week) for week in growth.reported)
     return headline, _(
         "As reported, the last week had {last} and the week before {before}. "
         "Without what looks like backlogs, gaps or corrections: {trend}"
@@ -99,8 +101,7 @@ def _nothing_lately(prepared: PreparedSeries, days: int) -> tuple[Headline, str]
     return _headline(value.format(span=span), detail), sentence
 
 
-def _change(prepared: PreparedSeries, growth: Growth) -> tuple[Headline, str]:
-    cases = prepared.cases
+def _change(cases: CaseSeries, growth: Growth, last_day: Day) -> tuple[Headline, str]:
     has_weeks = not growth.rests_on_repairs and all(week >= 0 for week in growth.reported)
     before, last = (format_amount(cases, week) if has_weeks else "" for week in growth.reported)
     is_rising, detail = growth.rate > 0, _("against the week before")
@@ -131,7 +132,7 @@ def _change(prepared: PreparedSeries, growth: Growth) -> tuple[Headline, str]:
     fields = {
         "what": weekly_quantity(cases),
         "change": format_percent(round(abs(growth.weekly_change), 2), 2),
-        "date": format_day(prepared.settled.index[-1]),
+        "date": format_day(last_day),
         "days": format_number(growth.doubling_days, 2),
         "before": before,
         "last": last,
