@@ -33,8 +33,10 @@ from epidash.inference.fitting.result import Estimate as Estimate
 from epidash.inference.fitting.result import Fit as Fit
 from epidash.inference.fitting.result import Period as Period
 from epidash.inference.fitting.study import StudyFit as StudyFit
+from epidash.inference.forecasting.calendar_weeks import forecast_weeks as forecast_weeks
 from epidash.inference.forecasting.ensemble import Forecast as Forecast
 from epidash.inference.forecasting.ensemble import forecast as forecast
+from epidash.inference.forecasting.hubverse import hubverse_table as hubverse_table
 from epidash.inference.forecasting.regions import forecast_regions as forecast_regions
 from epidash.inference.nowcasting.backtest import backtest_nowcast as backtest_nowcast
 from epidash.inference.nowcasting.estimate import Nowcast as Nowcast

@@ -4,10 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from epidash.cli.forecast_tables import ForecastRequest
 from epidash.cli.output import print_csv, print_notes
-from epidash.cli.selection import read_with_regions, with_cases, with_files
-from epidash.errors import input_error
-from epidash.i18n import _
+from epidash.cli.selection import with_cases, with_files
 
 if TYPE_CHECKING:
     from epidash.cases import CaseSeries
@@ -17,6 +16,11 @@ _incomplete_days = click.option(
     type=click.IntRange(min=0),
     metavar="N",
     help="Leave out the last N days as incomplete. By default they are detected or nowcast.",
+)
+calendar_option = click.option(
+    "--calendar",
+    type=click.Choice(["iso", "mmwr"], case_sensitive=False),
+    help="Forecast ISO weeks, from Monday, or MMWR weeks, from Sunday.",
 )
 
 
@@ -41,41 +45,22 @@ def rt(cases: "CaseSeries", indicators: bool, incomplete_days: int | None, **int
 @click.command("forecast")
 @click.option("--days", type=int, default=28, show_default=True, help="How far ahead.")
 @click.option("--weekly", is_flag=True, help="Print totals of whole weeks, by their last days.")
+@calendar_option
+@click.option("--all-regions", is_flag=True, help="Forecast every region and their total.")
+@click.option("--hubverse", is_flag=True, help="Print the weeks' quantiles in the hubverse format.")
+@click.option("--target", metavar="NAME", help="The hub's name for the target.")
+@click.option(
+    "--reference-date",
+    type=click.DateTime(["%Y-%m-%d"]),
+    help="The last day of the hub's week of horizon 0. By default, the first week's.",
+)
 @click.option("--backtest", is_flag=True, help="Print how past forecasts of this series scored.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
 @_incomplete_days
 @with_files
-def forecast(
-    files: tuple[str, ...],
-    selection: dict[str, Any],
-    days: int,
-    weekly: bool,
-    backtest: bool,
-    seed: int,
-    incomplete_days: int | None,
-) -> None:
+def forecast(files: tuple[str, ...], selection: dict[str, Any], **options: Any) -> None:
     """Forecast reported cases and print the median and 50, 80 and 95% ranges as CSV."""
-    from epidash.inference.forecasting.backtest import backtest_prepared
-    from epidash.inference.forecasting.ensemble import forecast_prepared
-    from epidash.inference.forecasting.ranges import by_week, ranges
-    from epidash.inference.preparation.series import PreparedSeries
-
-    cases, regions = read_with_regions(*files, **selection)
-    peers = regions.peers if regions else None
-    prepared = PreparedSeries(cases=cases, incomplete_days=incomplete_days, peers=peers)
-    cases, result = prepared.cases, forecast_prepared(prepared, days, seed)
-    if (weekly or backtest) and days < 7:
-        raise input_error("Weekly totals need a forecast of at least 7 days.")
-    if backtest:
-        summary = backtest_prepared(prepared, days // 7, seed).summary()
-        if summary.empty:
-            raise input_error("A backtest needs at least four weeks of counts.")
-        print_csv(summary)
-        return
-    print_csv(ranges(by_week(result.samples, cases.form) if weekly else result.samples))
-    if (cases.unit, cases.measure) != ("count", "cases"):
-        print_notes([_("The forecast is of {quantity}.").format(quantity=cases.quantity)])
-    print_notes(result.notes)
+    ForecastRequest(**options).run(files, selection)
 
 
 COMMANDS = [rt, forecast]

@@ -1,6 +1,5 @@
 """Results go to standard output, notes to standard error."""
 
-import re
 import sys
 import time
 from collections.abc import Iterable
@@ -10,28 +9,15 @@ import click
 import orjson
 import pandas as pd
 
+from epidash.csv_text import csv_text
 from epidash.progress import Progress
 
-_FORMULA = re.compile(r"^(?=\s*[=+\-@]|[\t\r])")
 _QUIET_SECONDS = 1.0
 
 
 def print_csv(table: pd.DataFrame) -> None:
-    """Prints a table with its index as the first column, and numbers in full precision.
-
-    A text that a spreadsheet would run as a formula gets an apostrophe before it.
-    """
-    table = table.rename(columns=_as_text)
-    if table.index.dtype.kind == "O":
-        table = table.rename(index=_as_text)
-    for place in [place for place, dtype in enumerate(table.dtypes) if dtype.kind == "O"]:
-        cells = [_as_text(cell) for cell in table.iloc[:, place]]
-        table.isetitem(place, pd.array(cells, dtype=object))
-    click.echo(table.to_csv(lineterminator="\n").encode(), nl=False)
-
-
-def _as_text(cell: Any) -> Any:
-    return _FORMULA.sub("'", cell) if isinstance(cell, str) else cell
+    """Prints a table with its index as the first column, and numbers in full precision."""
+    click.echo(csv_text(table).encode(), nl=False)
 
 
 def print_json(result: Any) -> None:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from epidash.cli.forecast import calendar_option
 from epidash.cli.output import print_json, print_notes
 from epidash.cli.selection import read_with_regions, selection_options
 from epidash.errors import input_error
@@ -13,7 +14,7 @@ from epidash.i18n import LANGUAGES, using_language
 if TYPE_CHECKING:
     from epidash.scenarios.base import Scenario
 
-_FORECAST_OPTIONS = ("si_mean", "si_sd", "incomplete_days")
+_FORECAST_OPTIONS = ("si_mean", "si_sd", "incomplete_days", "calendar")
 
 
 @click.command("report")
@@ -29,6 +30,7 @@ _FORECAST_OPTIONS = ("si_mean", "si_sd", "incomplete_days")
 @click.option("--si-mean", type=float, metavar="DAYS", help="Mean of your own serial interval.")
 @click.option("--si-sd", type=float, metavar="DAYS", help="Its standard deviation.")
 @click.option("--incomplete-days", type=int, metavar="N", help="Leave out the last N days.")
+@calendar_option
 @selection_options
 def report(source: str, output: Path, language: str, **options: Any) -> None:
     """Write the report of a saved scenario, or the forecast report of a case file."""

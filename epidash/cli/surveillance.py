@@ -77,10 +77,9 @@ def _describe(regions: "Regions") -> None:
 
     if not regions.series:
         raise InputError(next(iter(regions.problems.values())))
-    first, *others = regions.series.values()
+    first = next(iter(regions.series.values()))
     what = _("The values are {quantity}, by week.").format(quantity=followed(first).quantity)
-    shared = [note for note in first.remarks if all(note in own.remarks for own in others)]
-    print_notes([what, *map(str, shared)])
+    print_notes([what, *regions.notes])
 
 
 def _with_alarm_settings(command: Command) -> Command:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epidash.cases.series import one_day
+from epidash.cases.series import days_from, one_day
 from epidash.cases.units import PER
 from epidash.figures.chart import (
     Figure,
@@ -23,7 +23,8 @@ from epidash.figures.nowcast import delay_bars, nowcast_bars, past_nowcasts, rep
 from epidash.figures.reported import bars_of, per_period, where_and_when
 from epidash.i18n import _, format_day, format_fixed, format_percent
 from epidash.inference.forecasting.backtest import Backtest
-from epidash.inference.forecasting.ranges import RANGE_LEVELS, by_week, ranges
+from epidash.inference.forecasting.ranges import RANGE_LEVELS, ranges
+from epidash.inference.preparation.days import days_between
 from epidash.inference.preparation.final_counts import final_counts, open_periods
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.inference.rt import FEWEST_CASES
@@ -50,26 +51,32 @@ class ForecastCharts:
     prepared: PreparedSeries
 
     def weekly(self, samples: pd.DataFrame, later: pd.Series, *, log: bool = False) -> Figure:
-        """Draws the last weeks, the forecast, and any `later` daily values."""
-        cases, weeks = self.prepared.cases, self.prepared.weeks().iloc[-_SHOWN_WEEKS:]
-        nowcast = open_periods(self.prepared, 7).iloc[-_SHOWN_WEEKS:]
+        """Draws the last weeks, the forecast's `samples` by weeks, and any `later` daily values."""
+        cases, daily = self.prepared.cases, self.prepared.daily
+        begun = 7 - days_between(daily.index[-1], samples.index[0])
+        weeks = self.prepared.weeks(begun).iloc[-_SHOWN_WEEKS:]
+        nowcast = open_periods(self.prepared, 7, begun).iloc[-_SHOWN_WEEKS:]
         others = weeks.drop(nowcast.index, errors="ignore")
         complete, partial = (others["cases"][others["complete"] == flag] for flag in (True, False))
-        fan = ranges(by_week(samples, cases.form))
+        if begun and cases.form != "level":
+            so_far = pd.Series(round(daily.iloc[-begun:].sum(), 6), samples.index[:1])
+            partial = pd.concat([partial, so_far[so_far >= 0]])
+        fan = ranges(samples)
         if weeks["complete"].iloc[-1] and nowcast.empty:
             start = pd.DataFrame(complete.iloc[-1], complete.index[-1:], fan.columns)
             fan = pd.concat([start, fan])
-        days = self.prepared.daily.index.append(samples.index)
-        outcomes = self.prepared.by_seven_days(later.reindex(days))
+        days = days_from(daily.index[0], len(daily) + 7 * len(samples))
+        outcomes = self.prepared.by_seven_days(later.combine_first(daily).reindex(days))
+        outcomes = outcomes.where(days.isin(later.index))
         traces = [
             *bars_of(complete, _("Reported"), days=7),
             *bars_of(partial, _("Incomplete week"), days=7, hollow=True),
             *nowcast_bars(nowcast, 7),
             *_fan(fan),
-            *reported_later(outcomes[nowcast.index.append(samples.index[6::7])]),
+            *reported_later(outcomes[nowcast.index.append(samples.index)]),
         ]
         figure = self._ahead(traces, 7, log, has_nowcast=not nowcast.empty)
-        return _with_ticks_on(figure, weeks.index.append(samples.index[6::7]))
+        return _with_ticks_on(figure, weeks.index.append(samples.index))
 
     def daily(self, samples: pd.DataFrame) -> Figure:
         """Draws the last weeks' single days and the forecast's ranges."""

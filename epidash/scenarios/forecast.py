@@ -14,6 +14,7 @@ from epidash.cases.series import one_day
 from epidash.cases.values.diseases import stated_disease
 from epidash.errors import InputError, input_error
 from epidash.i18n import N_
+from epidash.inference.forecasting.calendar_weeks import Calendar, days_into_week
 from epidash.inference.forecasting.ensemble import forecast_prepared
 from epidash.inference.preparation.series import PreparedSeries, up_to
 from epidash.models.diseases import own_interval
@@ -27,6 +28,8 @@ _OMICRON_FOUND = dt.date(2021, 11, 1)
 class ForecastScenario(DataScenario):
     kind: Literal["forecast"] = "forecast"
     weeks: int = Field(default=MOST_WEEKS, ge=1, le=MOST_WEEKS, title=N_("Weeks ahead"))
+    calendar: Calendar | None = None
+    """The calendar that the forecast's weeks follow. None counts them from the last report."""
     disease: str | None = Field(default=None, max_length=80)
     """Takes the place of the data's own disease."""
     si_mean: float | None = None
@@ -82,7 +85,9 @@ class ForecastScenario(DataScenario):
 
     def check(self) -> None:
         own_interval(self.si_mean, self.si_sd)
-        forecast_prepared(self.prepared(), 7 * self.weeks, self.seed)
+        prepared = self.prepared()
+        days_into_week(prepared, self.calendar)
+        forecast_prepared(prepared, 7 * self.weeks, self.seed)
 
     def without_uploads(self) -> Self:
         if self.has_bundled_data():

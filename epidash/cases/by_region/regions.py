@@ -80,6 +80,12 @@ class Regions:
         return self.weekly if len(self.series) > 1 and self.parts else None
 
     @property
+    def notes(self) -> list[str]:
+        """The notes that all of `series` have, in the current language."""
+        lists = [own.remarks for own in self.series.values()] or [()]
+        return [str(note) for note in lists[0] if all(note in own for own in lists)]
+
+    @property
     def choices(self) -> list[str]:
         """The names of `series`, and last `total_key` if there is a total."""
         return [*self.series, *[self.total_key] * bool(self.total)]

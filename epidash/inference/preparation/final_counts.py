@@ -50,8 +50,8 @@ def final_counts(prepared: PreparedSeries, days: int) -> pd.DataFrame:
     return table.assign(is_open=changes | ~table.index.isin(prepared.settled.index))
 
 
-def open_periods(prepared: PreparedSeries, days: int) -> pd.DataFrame:
-    """The rows of `final_counts` for whole periods back from the last day, from the first open."""
+def open_periods(prepared: PreparedSeries, days: int, skip: int = 0) -> pd.DataFrame:
+    """The rows of `final_counts` for periods before the last `skip` days, from the first open."""
     table = final_counts(prepared, days)
-    table = table[table.index.isin(prepared.daily.index[::-days])]
+    table = table[table.index.isin(prepared.daily.index[-1 - skip :: -days])]
     return table[table["is_open"].cummax()].drop(columns="is_open")

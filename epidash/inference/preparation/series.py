@@ -254,14 +254,14 @@ class PreparedSeries:
         """`daily`, blank where a day's count is only its share of a total."""
         return self.daily.where(self.daily.index.isin(self.reports.query("start == end")["end"]))
 
-    def weeks(self) -> pd.DataFrame:
-        """The `cases` of each week back from the last day, and whether they are `complete`."""
+    def weeks(self, skip: int = 0) -> pd.DataFrame:
+        """The `cases` of each week before the last `skip` days, and whether they are `complete`."""
         known = self.daily.rolling(7, min_periods=1).sum().round(6)
         if self.cases.form == "level":
             known = self.by_seven_days(self.daily).reindex(known.index)
         complete = self.by_seven_days(self.settled).reindex(known.index).notna()
         table = pd.DataFrame({"cases": known.where(known >= 0), "complete": complete})
-        return table.iloc[len(table) % 7 + 6 :: 7]
+        return table.iloc[(len(table) - skip) % 7 + 6 :: 7]
 
     def has_backlog(self) -> bool:
         """Whether backlogs make up so much of the last two weeks that R means nothing."""

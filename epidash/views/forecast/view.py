@@ -12,6 +12,12 @@ from epidash.figures.chart import Figure, capitalised
 from epidash.figures.forecast import ForecastCharts, range_name
 from epidash.figures.reported import up_to
 from epidash.i18n import _, format_day, format_fixed, format_number, format_percent
+from epidash.inference.forecasting.calendar_weeks import (
+    Calendar,
+    days_into_week,
+    in_weeks,
+    week_name,
+)
 from epidash.inference.forecasting.ensemble import Forecast, forecast_prepared
 from epidash.inference.forecasting.growth import recent_growth
 from epidash.inference.forecasting.ranges import by_week, ranges
@@ -21,6 +27,7 @@ from epidash.inference.rt import FEWEST_CASES, indicators, interval_for_r, rt_se
 from epidash.models.diseases import DISEASES, SerialInterval, own_interval
 from epidash.scenarios.forecast import ForecastScenario
 from epidash.views.document import Headline, Range, Summary, Table, daily_table, rows_by_day
+from epidash.views.forecast.calendar_weeks import CALENDAR_WEEKS, begun_week, week_label
 from epidash.views.forecast.trend import (
     disagreement,
     format_amount,
@@ -41,7 +48,9 @@ class ForecastView:
     """A scenario's present situation and forecast, for the page and the report."""
 
     prepared: PreparedSeries
-    forecast: Forecast
+    forecast: Forecast  # by days
+    weekly: Forecast  # by the weeks of `calendar`
+    calendar: Calendar | None
     interval: SerialInterval | None  # None where the series has no R
     why_no_r: str
     later: pd.Series  # the daily values as known after the scenario's last day, to draw beside it
@@ -59,9 +68,13 @@ class ForecastView:
         has_rki_r = self.interval and self.interval.mean <= _LONGEST_RKI_INTERVAL
         return table if has_rki_r else table.assign(rki_r=np.nan)
 
-    @cached_property
+    @property
     def _weekly_paths(self) -> pd.DataFrame:
-        return by_week(self.forecast.samples, self.prepared.cases.form)
+        return self.weekly.samples
+
+    @cached_property
+    def _days_into_week(self) -> int:
+        return days_into_week(self.prepared, self.calendar)
 
     @cached_property
     def _beds(self) -> pd.Series:
@@ -91,6 +104,8 @@ class ForecastView:
         between = _("95% range {lower} to {upper}").format(lower=lower, upper=upper)
         # Any other unit stands in the title and in the last week's headline.
         label = _("{what} next week").format(what=what) if cases.form == "count" else _("Next week")
+        if self.calendar:
+            label = week_label(cases, self._weekly_paths.index[0], self.calendar)
         headlines = [
             headline,
             self._as_estimate(self._last_week_headline()),
@@ -98,13 +113,14 @@ class ForecastView:
             *(marked_as_nowcast(r, self.prepared) for r in self._r_headlines()),
             Headline("next-week", label, median, between),
         ]
-        findings = [sentence, next_week]
+        findings = [sentence, next_week, *begun_week(self.prepared, self._days_into_week)]
         if (estimate := self._estimated_week) is not None:
             text = _("Reported so far for the week to {date}: {reported}.")
             reported = format_amount(cases, estimate["reported"])
             day = format_day(self._indicators.index[-1])
             findings.insert(1, text.format(date=day, reported=reported))
-        ahead = week["median"] - self._indicators["cases_7d"].iloc[-1]
+        next_days = ranges(by_week(self.forecast.samples.iloc[:7], cases.form)).iloc[0]
+        ahead = next_days["median"] - self._indicators["cases_7d"].iloc[-1]
         if growth.has_direction and ahead * growth.rate <= 0:
             findings.append(
                 _("The forecast also weighs earlier weeks, and so does not continue that change.")
@@ -115,7 +131,7 @@ class ForecastView:
         if self.why_no_r and cases.form != "level":
             findings.append(self.why_no_r)
         title = up_to(cases.title, self.prepared.daily.index[-1])
-        return Summary(headlines, findings, self.forecast.notes, title)
+        return Summary(headlines, findings, self.weekly.notes, title)
 
     def _last_week_headline(self) -> Headline:
         cases, last = self.prepared.cases, self._indicators.iloc[-1]
@@ -216,7 +232,7 @@ class ForecastView:
             self.forecast.samples,
             ForecastCharts(self.prepared),
         )
-        charts = {"weekly": draw.weekly(samples, self.later, log=log)}
+        charts = {"weekly": draw.weekly(self._weekly_paths, self.later, log=log)}
         recent = self._indicators.iloc[-_RECENT_DAYS:]
         if self.interval and len(rt := self._rt.loc[recent.index[0] :]):
             charts["rt"] = draw.rt(rt, recent["rki_r"], _rt_caption(self.interval))
@@ -230,7 +246,7 @@ class ForecastView:
         return charts
 
     def weekly_table(self) -> Table:
-        cases, last_week = self.prepared.cases, self.prepared.weeks().iloc[-1]
+        cases, last_week = self.prepared.cases, self.prepared.weeks(self._days_into_week).iloc[-1]
         write = partial(format_amount, cases, rounded=True)
         columns = [_("Week to"), _("Median"), *map(range_name, (50, 80, 95))]
         table = ranges(self._weekly_paths).astype(float)
@@ -243,6 +259,9 @@ class ForecastView:
             chances = (self._weekly_paths > last_week["cases"]).mean(axis=1)
             for row, chance in zip(rows, chances, strict=True):
                 row.append(format_chance(chance, steps=20))
+        if self.calendar:
+            columns.insert(0, _(CALENDAR_WEEKS[self.calendar]))
+            rows = [[week_name(end), *row] for end, row in zip(table.index, rows, strict=True)]
         title = _("Forecast of {quantity}, week by week").format(quantity=cases.quantity)
         return Table(title, columns, rows, digits=3)
 
@@ -284,6 +303,8 @@ def forecast_view(scenario: ForecastScenario) -> ForecastView:
     return ForecastView(
         prepared=prepared,
         forecast=forecast,
+        weekly=in_weeks(forecast, prepared, scenario.calendar, scenario.seed),
+        calendar=scenario.calendar,
         interval=interval,
         why_no_r=why_no_r,
         later=known_later(scenario, prepared),

@@ -2,15 +2,18 @@
 
 from typing import Any, Self
 
-from dash import Output, html
+from dash import Input, Output, dcc, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from epidash.cases import CaseData, CaseSeries, find_example
+from epidash.csv_text import csv_text
 from epidash.errors import InputError
 from epidash.i18n import N_, _, format_number
+from epidash.inference.forecasting.hubverse import hubverse_table, location_of, target_of
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.models.diseases import DISEASES, LONGEST_DAYS
+from epidash.report.text import file_name
 from epidash.scenarios.forecast import MOST_WEEKS, ForecastScenario
 from epidash.scenarios.past_forecast import PastForecast
 from epidash.views.document import Section, Table
@@ -21,11 +24,19 @@ from epidash.views.forecast.track_record import track_record
 from epidash.views.forecast.view import forecast_view, known_later
 from epidash.web import controls
 from epidash.web.cache import cached
-from epidash.web.callbacks import on_state, redrawn_area, redraws
+from epidash.web.callbacks import on_input, on_state, redrawn_area, redraws
 from epidash.web.data_bar.editions import counts_agree
 from epidash.web.data_bar.state import DataState
 from epidash.web.layout import SubTab, page_layout, sub_tabs
-from epidash.web.results import chart_card, grid, note, section_view, table_view
+from epidash.web.results import (
+    chart_card,
+    grid,
+    note,
+    problem_box,
+    section_view,
+    showing_problems,
+    table_view,
+)
 from epidash.web.state import Json
 from epidash.web.tabs import LiveView, Tab
 
@@ -87,7 +98,7 @@ def _layout(state: ForecastState) -> Component:
     )
     further = sub_tabs(
         "further",
-        SubTab("numbers", _("The numbers"), [html.Div(id="forecast-table")]),
+        SubTab("numbers", _("The numbers"), [html.Div(id="forecast-table"), *_hubverse_button()]),
         SubTab("late-reports", _("Late reports"), [_filled_later("late-reports")]),
         SubTab("more-charts", _("More charts"), [charts]),
         SubTab("last-forecast", _("Last forecast"), [_filled_later("last-forecast")]),
@@ -95,6 +106,24 @@ def _layout(state: ForecastState) -> Component:
         SubTab("method", _("Method"), [*map(html.P, method())]),
     )
     return page_layout(_settings(state), [further], main_chart="weekly")
+
+
+def _hubverse_button() -> list[Component]:
+    button = controls.button(_("Download the quantiles (hubverse CSV)"), "hubverse")
+    return [html.Div(button), problem_box("hubverse-problem"), dcc.Download("hubverse-download")]
+
+
+@on_input(Output("hubverse-download", "data"), Input("hubverse", "n_clicks"))
+@showing_problems("hubverse-problem")
+def _send_quantiles(state: ForecastState, clicks: int | None) -> Any:
+    if not clicks:
+        raise PreventUpdate
+    scenario = state.exported()
+    view = forecast_view(scenario)
+    cases, regions = view.prepared.cases, scenario.regions and scenario.regions.to_regions()
+    table = hubverse_table({location_of(cases, regions): view.weekly}, target_of(cases))
+    name = file_name(f"{table['reference_date'].iloc[0].date()} epidash {cases.name}", "csv")
+    return dcc.send_string(csv_text(table, index=False), name, type="text/csv")
 
 
 def _filled_later(id: str) -> Component:
@@ -111,6 +140,16 @@ def _settings(state: ForecastState) -> list[Any]:
             step=1,
             unit=_("weeks"),
             help=_("The further ahead, the wider the range."),
+        ),
+        controls.select(
+            "calendar",
+            _("Weeks"),
+            {
+                None: _("From the last report on"),
+                "iso": _("ISO weeks, from Monday"),
+                "mmwr": _("MMWR weeks, from Sunday"),
+            },
+            help=_("A calendar week that has begun includes its days that are reported already."),
         ),
         controls.number_field(
             "incomplete_days",
@@ -196,7 +235,7 @@ def _late_reports(scenario: ForecastScenario) -> Section:
 @on_state(Output("late-reports", "children"))
 def _show_late_reports(state: ForecastState) -> list[Component]:
     try:
-        return section_view(_late_reports(state.scenario(name="", weeks=1)))
+        return section_view(_late_reports(state.scenario(name="", weeks=1, calendar=None)))
     except InputError:  # the live view shows the message
         raise PreventUpdate from None
 
