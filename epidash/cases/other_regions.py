@@ -10,7 +10,7 @@ from epidash.cases.dataset import Dataset
 from epidash.cases.files.source import refusing_damage
 from epidash.cases.read import Files, Inspection, read_dataset
 from epidash.cases.rows.regions import region_columns
-from epidash.cases.selection import ALL, ROWS
+from epidash.cases.selection import ALL, ROWS, Question
 from epidash.cases.values.diseases import diseases_in
 from epidash.cases.values.text import matching
 from epidash.errors import InputError
@@ -52,6 +52,7 @@ def regions_in(
 ) -> Regions:
     """Reads all regions, or the groups in `column`, whichever of them `options` has chosen.
 
+    A file of one place is read by its diseases, if none of them was chosen.
     `name` is the file's own name, where it is stored under another.
     """
     dropped = ("population", *["region"] * (column is None))
@@ -64,5 +65,12 @@ def regions_in(
     if len(own) > 1 and (chosen == ALL or matching(chosen, own)):
         selection = rows.findings.selection.model_copy(update={"column": None})
         rows = replace(rows, findings=replace(rows.findings, selection=selection))
+    dataset = Dataset(rows, name or dataset.source)
     with refusing_damage():
-        return Dataset(rows, name or dataset.source).regions_by(column, progress)
+        try:
+            return dataset.regions_by(column, progress)
+        except Question as question:
+            asked = question.decision.column
+            if column or dataset.regions[1:] or asked not in dataset.groups:
+                raise
+        return dataset.regions_by(asked, progress)

@@ -39,7 +39,7 @@ def show_progress(label: str) -> Progress:
         is_done = share >= 1
         if is_open if is_done else time.monotonic() - shown >= _QUIET_SECONDS:
             end = "\r" if sys.stderr.isatty() and not is_done else "\n"
-            click.echo(f"{label}: {share:.0%}{end}", nl=False, err=True)
+            click.echo(f"{label}: {int(100 * share)}%{end}", nl=False, err=True)
             shown, is_open = time.monotonic(), not is_done
 
     return show

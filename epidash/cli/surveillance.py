@@ -38,7 +38,9 @@ def _with_regions(command: Command) -> Command:
         day = None if as_of is None else _day(as_of)
         regions = read_regions(files, by, **selection)
         regions = regions if day is None else regions.up_to(day)
-        names = _chosen(regions, None if by else selection["region"], selection["column"])
+        names = _chosen(
+            regions, None if regions.column else selection["region"], selection["column"]
+        )
         _describe(regions)
         command(regions=regions, names=names, **arguments)
 
@@ -149,8 +151,7 @@ def overview(
     print_csv(table[table.index.isin(names)])
     print_notes(found.notes)
     if found.tested and len(names) > 1:
-        raised = sum(bool(row.alarm and row.alarm.alarm) for row in found.rows)
-        _count_alarms(raised, found.tested, found.false_alarms)
+        _count_alarms(found.alarmed, found.tested, found.false_alarms)
 
 
 @click.command("alarms")

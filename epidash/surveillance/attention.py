@@ -9,7 +9,7 @@ import numpy as np
 from epidash.inference.preparation.days import days_between
 from epidash.surveillance.rows import RegionRow
 
-Reason = Literal["alarm", "likely_alarm", "season_high", "season_began", "rising"]
+Reason = Literal["alarm", "likely_alarm", "first_cases", "season_high", "season_began", "rising"]
 """From the most to the least urgent."""
 FALSE_RISES = 0.05
 """The share of the regions named as rising that may be chance."""
@@ -25,7 +25,10 @@ class Attention:
 
 
 def needing_attention(rows: Sequence[RegionRow]) -> tuple[Attention, ...]:
-    """Ranks by the most urgent reason, and then by how far a region has gone in it."""
+    """Ranks by the most urgent reason, and then by how far a region has gone in it.
+
+    Alarms that may be seasonal come after the others.
+    """
     rising = _rising_beyond_chance(rows)
     found = [Attention(row, _reasons(row, row.region in rising)) for row in rows]
     return tuple(sorted((item for item in found if item.reasons), key=_rank))
@@ -36,26 +39,27 @@ def _reasons(row: RegionRow, is_rising: bool) -> tuple[Reason, ...]:
     holds: dict[Reason, object] = {
         "alarm": alarm and alarm.alarm,
         "likely_alarm": alarm and alarm.is_likely,
+        "first_cases": "first_cases" in row.flags,
         "season_high": season and season.level in ("high", "very_high"),
         "season_began": season
         and season.level != "baseline"
         and season.began is not None
         and days_between(season.began, season.date) < _NEW_SEASON_DAYS,
-        "rising": is_rising,
+        "rising": is_rising and "rebound" not in row.flags,
     }
     return tuple(reason for reason in holds if holds[reason])
 
 
-def _rank(item: Attention) -> tuple[int, float]:
+def _rank(item: Attention) -> tuple[int, bool, float]:
     row, reason = item.row, item.reasons[0]
     size = 0.0
     if row.alarm and reason in ("alarm", "likely_alarm"):
         size = row.alarm.score
     elif row.season and reason in ("season_high", "season_began"):
         size = row.season.value / row.season.thresholds.high
-    elif row.trend:
+    elif row.trend and reason == "rising":
         size = row.trend.growth.lower
-    return get_args(Reason).index(reason), -size
+    return get_args(Reason).index(reason), "seasonal" in row.flags, -size
 
 
 def _rising_beyond_chance(rows: Sequence[RegionRow]) -> set[str]:

@@ -15,7 +15,7 @@ from epidash.surveillance.limits import Limits, chance_above, upper_quantile
 
 FEWEST_YEARS = 2
 WEEKS_A_YEAR = 52
-_HALF_WINDOW = 3
+HALF_WINDOW = 3
 _LEVELS = 10  # the first is that of the windows around the tested week's date
 _RECENT_WEEKS = 26  # left out, so that an outbreak under way does not raise its own threshold
 _OUTBREAK_RESIDUAL = 2.58
@@ -43,9 +43,9 @@ def seasonal_levels(back: np.ndarray) -> np.ndarray:
 
     `back` has the rows back to the same week of each past year.
     """
-    levels = np.zeros(back[-1] + _HALF_WINDOW + 1, int)
+    levels = np.zeros(back[-1] + HALF_WINDOW + 1, int)
     for later, earlier in pairwise([0, *back]):
-        between = np.arange(earlier - _HALF_WINDOW - 1, later + _HALF_WINDOW, -1)
+        between = np.arange(earlier - HALF_WINDOW - 1, later + HALF_WINDOW, -1)
         for level, part in enumerate(np.array_split(between, _LEVELS - 1), 1):
             levels[part] = level
     levels[: _RECENT_WEEKS + 1] = -1
@@ -76,7 +76,7 @@ def farrington(
         design = design[design > 0]
         levels = seasonal_levels(design)
         lags = np.flatnonzero(levels >= 0)
-        windows = np.abs(lags[:, None] - design) <= _HALF_WINDOW
+        windows = np.abs(lags[:, None] - design) <= HALF_WINDOW
         regression = _Regression(-lags / WEEKS_A_YEAR, levels[lags])
         weeks = np.flatnonzero((design_of == number) & (rows >= design[FEWEST_YEARS - 1]))
         size = max(_CELLS // len(lags), 1)
@@ -87,7 +87,7 @@ def farrington(
             past = rows[week, None] - lags
             counts = np.where(past >= 0, history[past.clip(0), region[:, None]], np.nan)
             known = ~np.isnan(counts)
-            years = (known @ windows.astype(float) > _HALF_WINDOW).sum(axis=1)
+            years = (known @ windows.astype(float) > HALF_WINDOW).sum(axis=1)
             usable = (years >= FEWEST_YEARS) & (known.sum(axis=1) >= _FEWEST_WEEKS)
             cells = week[usable], region[usable]
             counts = counts[usable] / case[cells][:, None]

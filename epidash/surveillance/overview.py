@@ -16,13 +16,17 @@ from epidash.inference.preparation.days import Day, days_between
 from epidash.inference.preparation.series import PreparedSeries, followed
 from epidash.progress import Progress, no_progress
 from epidash.surveillance.attention import Attention, needing_attention
+from epidash.surveillance.context import with_context, with_first_cases
 from epidash.surveillance.detection import AlarmSettings
 from epidash.surveillance.rows import Flag, RegionRow, Trend, WeekEstimate
 from epidash.surveillance.seasons import Season, check_left_out, season_of_weeks
-from epidash.surveillance.series_alarms import USUAL_SETTINGS, SeriesAlarms, alarms_of_many
+from epidash.surveillance.series_alarms import USUAL_SETTINGS, SeriesAlarms, latest_alarms
 from epidash.surveillance.weeks import Weeks, has_no_cases
 
 RECENT_WEEKS = 13
+_MOST_DAYS_AHEAD = 14  # of a few regions; beyond that, it is the others that have stopped
+_FEWEST_FOR_WAVE = 5  # regions with an alarm
+_WAVE_SHARE = 1 / 6  # of those tested
 _BATCH = 50  # regions whose prepared series and sampled paths are in memory at once
 
 
@@ -33,7 +37,7 @@ class Overview:
     regions: Regions
     """What was known, which is less than the file holds if an earlier day was asked for."""
     date: Day
-    """The last day that any region has reported."""
+    """The day on which most regions' reports end, or else the last one that any has reported."""
     rows: tuple[RegionRow, ...]
     """In the file's order, with the unreadable regions last."""
     total: RegionRow | None
@@ -60,6 +64,17 @@ class Overview:
     def tested(self) -> int:
         """The number of regions that were tested for an alarm."""
         return sum(bool(row.alarm and row.alarm.status != "untested") for row in self.rows)
+
+    @property
+    def alarmed(self) -> int:
+        """How many of them raise an alarm."""
+        return sum(bool(row.alarm and row.alarm.alarm) for row in self.rows)
+
+    @property
+    def is_widespread(self) -> bool:
+        """Whether so many places raise an alarm that they show one wave, not single outbreaks."""
+        fewest = max(_FEWEST_FOR_WAVE, _WAVE_SHARE * self.tested, 3 * self.false_alarms)
+        return self.alarmed >= fewest and self.regions.column is None
 
     @property
     def false_alarms(self) -> float:
@@ -107,12 +122,14 @@ def overview(
         raise InputError(next(iter(rows.values())).problem)
     if refuses_unknown_seasons:
         check_left_out(left_out or (), sorted(seasons))
-    date = max(dates)
+    date = _common_date(dates)
     rows = {name: _in_the_week_to(date, row) for name, row in rows.items()}
+    if regions.column and not regions.parts:
+        rows = with_first_cases(rows, regions.weekly)
     shared, rows = _shared_notes(rows)
     total = rows.pop(regions.total_key) if regions.total else None
     progress(1)
-    return Overview(
+    found = Overview(
         regions=regions,
         date=date,
         rows=tuple(rows.values()),
@@ -123,6 +140,13 @@ def overview(
         settings=settings,
         notes=(*_if_most_lag(date, dates), *shared),
     )
+    if not found.is_widespread:
+        return found
+    wave = _(
+        "So many regions raise an alarm that this points to one wave or a shared source, or to a "
+        "change in reporting, rather than to separate local outbreaks."
+    )
+    return replace(found, notes=(wave, *found.notes))
 
 
 def prepared_region(regions: Regions, name: str) -> PreparedSeries:
@@ -142,12 +166,13 @@ def _judge(
             weeks[name] = Weeks.of(prepared)
         except InputError as error:
             judged[name] = RegionRow(region=name, problem=str(error)), Season()
-    alarms = alarms_of_many(weeks, settings, 1)
+    alarms = latest_alarms(weeks, settings)
     forecasts = forecast_many({name: batch[name] for name in weeks}, 7, seed)
     for name, own in weeks.items():
         season = season_of_weeks(own, left_out)
         row = _reported(name, batch[name], own, alarms[name], season)
-        judged[name] = _with_outlook(row, batch[name], forecasts.get(name)), season
+        row = _with_outlook(row, batch[name], forecasts.get(name))
+        judged[name] = with_context(row, own), season
     return [judged[name] for name in batch]
 
 
@@ -176,6 +201,7 @@ def _reported(
         season=season.now,
         season_withheld=season.withheld,
         alarm=alarms.latest,
+        alarm_weeks=alarms.run,
         flags=tuple(flags),
         notes=tuple(notes),
     )
@@ -205,12 +231,22 @@ def _incidence(cases: CaseSeries, week: float) -> float:
     return float(week * PER / people) if people and week >= 0 else math.nan
 
 
+def _common_date(dates: list[Day]) -> Day:
+    """A few regions that report early must not make all the others look late."""
+    reached_by_most = sorted(dates)[len(dates) // 2]
+    is_recent = days_between(reached_by_most, max(dates)) <= _MOST_DAYS_AHEAD
+    return reached_by_most if is_recent else max(dates)
+
+
 def _in_the_week_to(date: Day, row: RegionRow) -> RegionRow:
     """A region that is behind the others must not pass its old numbers off as this week's."""
     lag = 0 if row.date is None else days_between(row.date, date)
     recent = (*[math.nan] * RECENT_WEEKS, *row.recent, *[math.nan] * (lag // 7))[-RECENT_WEEKS:]
     if row.date is None or not lag:
         return replace(row, recent=recent)
+    if lag < 0:
+        text = _("These numbers are newer than the others: they are for the week to {date}.")
+        return replace(row, recent=recent).flagged("ahead", text.format(date=format_day(row.date)))
     text = _("The reports end on {date}.").format(date=format_day(row.date))
     if lag >= 7:
         silent = RegionRow(region=row.region, problem=text, flags=("behind",))

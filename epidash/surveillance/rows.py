@@ -1,7 +1,7 @@
 """What the overview says about one region. Values are those of a week, in the series' unit."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
@@ -20,10 +20,19 @@ from epidash.surveillance.series_alarms import WeekCheck
 
 Direction = Literal["rising", "falling", "flat", "unclear", "none"]
 """The last is for two weeks or more without a case."""
-Flag = Literal["incomplete", "nowcast", "gap", "irregular", "behind"]
-"""In short, what a row's notes say: the last week awaits reports, these are nowcast, it lacks a
-day, the trend sets backlogs or corrections aside, or the region's reports end before the others'.
-"""
+Flag = Literal[
+    "incomplete",  # the last week awaits reports
+    "nowcast",  # and these are estimated
+    "gap",  # one of the last two weeks lacks a day
+    "irregular",  # the trend sets backlogs or corrections aside
+    "behind",  # the reports end before most others'
+    "ahead",  # or after them
+    "few_cases",  # above the threshold, but too few for an alarm
+    "seasonal",  # an alarm by C2 that is no higher than this time last year
+    "rebound",  # a rise that mostly makes up for the holidays
+    "first_cases",  # of a disease, in more than a year
+]
+"""In short, what a row's notes say."""
 
 
 @dataclass(frozen=True)
@@ -104,5 +113,10 @@ class RegionRow:
     season_withheld: Withheld | None = None
     alarm: WeekCheck | None = None
     """The test of the last week, or of an earlier one that alarmed while the last is incomplete."""
+    alarm_weeks: int = 0
+    """The weeks in a row with an alarm, of the last 52. It is 1 if the alarm is new."""
     flags: tuple[Flag, ...] = ()
     notes: tuple[str, ...] = ()
+
+    def flagged(self, flag: Flag, note: str) -> Self:
+        return replace(self, flags=(*self.flags, flag), notes=(*self.notes, note))

@@ -101,9 +101,9 @@ def season_of_weeks(weeks: Weeks, left_out: Collection[str] | None) -> Season:
     past, pandemic = calendar.labels[:-1], calendar.pandemic
     left_out = pandemic if left_out is None else tuple(s for s in past if s in left_out)
     watched = table[:, calendar.watched]
-    is_usable = ((~np.isnan(watched)).mean(axis=1) >= _KNOWN_SHARE) & (watched > 0).any(axis=1)
-    used = [row for row, label in enumerate(past) if is_usable[row] and label not in left_out]
-    used = used[-_MOST_SEASONS:]
+    is_known = (~np.isnan(watched)).mean(axis=1) >= _KNOWN_SHARE
+    known = [row for row, label in enumerate(past) if is_known[row] and label not in left_out]
+    used = [row for row in known if (watched[row] > 0).any()][-_MOST_SEASONS:]
     own = calendar.season == calendar.season[-1]
     columns = {"value": weeks.values, "week": calendar.week, "complete": weeks.complete}
     present = pd.DataFrame({name: column[own] for name, column in columns.items()}, weeks.ends[own])
@@ -111,7 +111,8 @@ def season_of_weeks(weeks: Weeks, left_out: Collection[str] | None) -> Season:
         calendar.labels, table, present, tuple(past[i] for i in used), left_out, pandemic
     )
     if len(used) < FEWEST_SEASONS:
-        return replace(season, withheld="too_few_seasons")
+        is_short = len(known) < FEWEST_SEASONS
+        return replace(season, withheld="too_few_seasons" if is_short else "too_few_cases")
     if weeks.unit == "count" and np.median(np.nanmax(watched[used], axis=1)) < _SMALLEST_PEAK:
         return replace(season, withheld="too_few_cases")
     if not _is_seasonal(table[used, :WEEKS_A_YEAR]):

@@ -15,6 +15,7 @@ from epidash.inference.preparation.days import PANDEMIC, Day
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.progress import Progress, no_progress
 from epidash.surveillance.detection import AlarmSettings, Method, detect
+from epidash.surveillance.farrington import WEEKS_A_YEAR
 from epidash.surveillance.weeks import Weeks
 
 Status = Literal["alarm", "incomplete", "clear", "untested"]
@@ -89,7 +90,7 @@ class SeriesAlarms:
 
 
 def series_alarms(
-    prepared: PreparedSeries, settings: AlarmSettings = USUAL_SETTINGS, weeks: int = 52
+    prepared: PreparedSeries, settings: AlarmSettings = USUAL_SETTINGS, weeks: int = WEEKS_A_YEAR
 ) -> SeriesAlarms:
     """Tests the last `weeks` of a series. Raises an `InputError` if it has no whole week."""
     return alarms_of_many({"": Weeks.of(prepared)}, settings, weeks)[""]
@@ -115,6 +116,19 @@ def alarms_of_many(
             found |= _test_batch(part, unit, settings, weeks)
             progress(len(found) / len(series))
     return {name: found[name] for name in series}
+
+
+def latest_alarms(series: Mapping[str, Weeks], settings: AlarmSettings) -> dict[str, SeriesAlarms]:
+    """Tests each series only as far back as its `latest` and its `run` need."""
+    found: dict[str, SeriesAlarms] = {}
+    for weeks in (2, 10, WEEKS_A_YEAR):
+        found |= alarms_of_many(series, settings, weeks)
+        series = {
+            name: own
+            for name, own in series.items()
+            if found[name].run > found[name].checks.index(found[name].latest)
+        }
+    return found
 
 
 def _test_batch(

@@ -15,7 +15,7 @@ from epidash.surveillance.seasons import Season, check_left_out, season_of_weeks
 from epidash.surveillance.series_alarms import alarms_of_many
 from epidash.surveillance.weeks import Weeks
 
-_ALARM_COLUMNS = ["count", "expected", "threshold", "alarm", "status", "method"]
+_ALARM_COLUMNS = ["count", "expected", "threshold", "alarm", "status", "too_few", "method"]
 
 
 def overview_table(found: Overview) -> pd.DataFrame:
@@ -53,8 +53,10 @@ def _cells(row: RegionRow) -> dict[str, Any]:
         **_estimate("next_week", row.forecast),
         "season_level": season and season.level,
         "season_began": season and season.began,
+        "season_withheld": row.season_withheld,
         "alarm_status": alarm and alarm.status,
         "alarm_date": alarm and alarm.date,
+        "alarm_weeks": alarm and row.alarm_weeks,
         "expected": alarm and alarm.expected,
         "threshold": alarm and alarm.threshold,
         "method": alarm and alarm.method,
