@@ -11,8 +11,10 @@ import pandas as pd
 
 import epidash
 from benchmarks.timing import cpu_seconds, report, validation_data
+from epidash.cases import CaseSeries, find_example, read_cases
+from epidash.inference.preparation.final_counts import final_totals
+from epidash.inference.preparation.series import PreparedSeries, up_to
 from epidash.inference.scores import NOWCAST_LEVELS, weighted_interval_score
-from epidash.resources import bundled_folder
 
 # What informed the constants. All else is the test.
 TUNING_STRATA = ["DE", "DE-BW", "DE-HH", "DE-SH", "DE-SN", "DE 15-34"]
@@ -61,49 +63,62 @@ def score_hub(folder: Path, longest: int = 80, every: int = 1) -> pd.DataFrame:
     return table.assign(reported=(table["observed"] - table["known"]).abs())
 
 
-def line_list_triangle(
-    events: pd.Series, reports: pd.Series, step: int, width: int
-) -> pd.DataFrame:
-    """The final triangle, whose last column includes the longer delays."""
-    delays = (reports - events).dt.days // step
-    counts = pd.crosstab(events[delays >= 0], delays[delays >= 0].clip(upper=width).astype(int))
-    dates = pd.date_range(counts.index[0], reports.max(), freq=f"{step}D")
-    return counts.reindex(index=dates, columns=range(width + 1), fill_value=0)
+def score_last_week(known: Iterable[CaseSeries], final: pd.Series) -> pd.DataFrame:
+    """Scores the last week of each state of a series, as the page nowcasts it.
 
-
-def score_line_list(final: pd.DataFrame, days: Iterable[pd.Timestamp], steps: int) -> pd.DataFrame:
-    """Scores the total of the last `steps` rows on each of `days`."""
+    `final` has the daily counts in the end. The score is NaN where the nowcast is withheld.
+    """
     rows = []
-    for day in days:
-        result = epidash.nowcast(known_on(final, day))
-        totals = result.samples.iloc[-steps:].to_numpy().sum(axis=0)
-        observed = final.loc[:day].iloc[-steps:].to_numpy().sum()
-        reported = abs(observed - result.reported.iloc[-steps:].sum())
-        rows.append(
-            pd.DataFrame(_scores(totals[None], np.array([observed])) | {"reported": reported})
-        )
-    return pd.concat(rows)
+    for cases in known:
+        prepared = PreparedSeries(cases=cases)
+        if prepared.nowcast is None:
+            rows.append({"score": np.nan})
+            continue
+        totals = final_totals(prepared, 7).to_numpy()[-1:]
+        observed = final[prepared.daily.index[-7:]].sum().round()
+        scores = {name: value[0] for name, value in _scores(totals, np.array([observed])).items()}
+        rows.append(scores | {"reported": abs(observed - prepared.daily.iloc[-7:].sum())})
+    return pd.DataFrame(rows, columns=["score", "held", "reported"], dtype=float)
+
+
+def as_it_stood(cases: CaseSeries, days: Iterable[pd.Timestamp]) -> pd.DataFrame:
+    return score_last_week((up_to(cases, day) for day in days), cases.daily())
+
+
+def as_if_new(final: pd.DataFrame, step: int, every: int, ages: range) -> pd.DataFrame:
+    """Lets the series begin at `every` so many rows, and scores it when it has `ages` rows."""
+
+    def series(triangle: pd.DataFrame) -> CaseSeries:
+        frame = triangle.sum(axis=1).to_frame("new_cases")
+        return CaseSeries(name="series", frame=frame, triangle=triangle, step_days=step)
+
+    known = (
+        series(known_on(final.iloc[first:, :age], final.index[first + age - 1]))
+        for first in range(0, len(final) - final.shape[1] - ages.stop, every)
+        for age in ages
+    )
+    return score_last_week(known, series(final).daily())
 
 
 def line_lists(folder: Path) -> dict[str, pd.DataFrame]:
-    dengue = pd.read_csv(folder / "line_list_dengue_pr.csv", parse_dates=[0, 1])
-    dengue = line_list_triangle(dengue["onset_week"], dengue["report_week"], 7, 10)
-    half = len(dengue) // 2
-    scored = {
-        "Dengue, first half": score_line_list(dengue, dengue.index[8:half], 1),
-        "Dengue, second half (test)": score_line_list(dengue, dengue.index[half:-10], 1),
+    hus = find_example("hus").read()
+    scored = {"HUS": as_it_stood(hus, pd.date_range("2011-05-18", "2011-06-25"))}
+    for date in ("diagnosis", "onset"):
+        mpox = read_cases(folder / "line_list_mpox_nyc.csv", date_column=f"{date}_date")
+        scored[f"Mpox by {date}"] = as_it_stood(mpox, pd.date_range("2022-07-15", "2022-10-15"))
+    dengue = read_cases(folder / "line_list_dengue_pr.csv", date_column="onset_week")
+    assert dengue.triangle is not None
+    weeks = pd.Index(dengue.intervals()["end"])
+    half = len(weeks) // 2
+    covid = hub_triangles(folder / "covid_de")
+    return scored | {
+        "Dengue, first half": as_it_stood(dengue, weeks[1:half:2]),
+        "Dengue, second half (test)": as_it_stood(dengue, weeks[half:-10:2]),
+        "Dengue, as if 2 to 8 weeks old": as_if_new(dengue.triangle, 7, 20, range(2, 9)),
+        "COVID-19, as if 1 to 6 weeks old": pd.concat(
+            as_if_new(covid[name], 1, 45, range(8, 43, 5)) for name in ("DE-HE", "DE-SL", "DE-TH")
+        ),
     }
-    mpox = pd.read_csv(folder / "line_list_mpox_nyc.csv", parse_dates=[0, 1, 2, 3])
-    for date, width in [("diagnosis", 21), ("onset", 42)]:
-        final = line_list_triangle(mpox[f"{date}_date"], mpox[f"{date}_report_date"], 1, width)
-        days = pd.date_range("2022-07-18", "2022-10-15")
-        scored[f"Mpox by {date}"] = score_line_list(final, days, 7)
-    hus = pd.read_csv(
-        next(bundled_folder("data").glob("surveillance/hus*.csv")), parse_dates=[0, 1]
-    )
-    final = line_list_triangle(hus["hospitalised"], hus["reported"], 1, 15)
-    scored["HUS"] = score_line_list(final, pd.date_range("2011-05-24", "2011-06-25"), 7)
-    return scored
 
 
 def skill(scored: pd.DataFrame, against: str = "reference") -> float:
@@ -149,6 +164,8 @@ def main() -> None:
         _report_strata(f"{label} over as reported", weekly, "reported")
 
     for name, scored in line_lists(folder).items():
+        print(f"{name}: withheld on {scored['score'].isna().sum()} of {len(scored)} dates")
+        scored = scored.dropna()
         _report_skill(name, scored, "reported", 1.0)
         _report_coverage(name, scored)
     for name, day in [("covid_de", "2022-04-29"), ("sari_de", "2026-01-18")]:

@@ -13,6 +13,7 @@ from epidash.cases.units import PER
 from epidash.cases.values.diseases import stated_disease
 from epidash.errors import InputError, input_error
 from epidash.i18n import _, format_day
+from epidash.inference.forecasting.growth import recent_growth
 from epidash.inference.overdispersion import excess_variance
 from epidash.inference.preparation.days import Day, as_cases, weekly_totals
 from epidash.inference.preparation.series import PreparedSeries
@@ -129,6 +130,10 @@ def rt_table(prepared: PreparedSeries, interval: SerialInterval) -> pd.DataFrame
     variance = chance + excess_variance(by_day[0], by_day[1], series.cases.step_days)[days]
     variance += _nowcast_variance(prepared, weights, days, shape, pressure)
     lower, upper = (mean * gammaincinv(1 / variance, level) * variance for level in (0.025, 0.975))
+    is_current = days.size and days[-1] == len(series.settled) - 1
+    # The trend compares nearly the same days, so R must not claim a change that it puts in doubt.
+    if is_current and interval.mean <= WINDOW_DAYS and recent_growth(prepared).may_be_chance:
+        lower[-1], upper[-1] = min(lower[-1], 1), max(upper[-1], 1)
     return table.assign(
         lower_wide=np.minimum(lower, table["lower"]),
         upper_wide=np.maximum(upper, table["upper"]),

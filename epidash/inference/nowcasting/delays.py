@@ -56,7 +56,7 @@ def estimate_delays(triangle: Triangle, releases: np.ndarray) -> Delays:
     gains, losses = (np.where(known, sign * added, 0).clip(0) for sign in (1, -1))
     base = np.maximum(np.where(known, totals[:, 1:], 0), gains)
     if triangle.cycle == 1:
-        gains = _without_batches(gains, base)
+        gains = _without_batches(gains, base, known)
     cells = np.stack([gains, losses, base])
     # Cases from before reporting began had to wait for that, which later ones do not.
     cells[:, : triangle.start] *= _EARLY_WEIGHT
@@ -68,11 +68,12 @@ def estimate_delays(triangle: Triangle, releases: np.ndarray) -> Delays:
     gain = _shrunk(new_gains, new_base, _with_tail(all_gains, all_base), _RECENT_CASES)
     weeks = (releases - triangle.start).clip(0) * triangle.step_days / 7
     gain = np.minimum(gain, _plausible_hazards(weeks, gain.shape[1], triangle.step_days))[:, None]
-    loss = (all_losses / (all_base + all_losses + _TAIL_CASES))[:, None]
+    loss = (all_losses / (np.maximum(all_base, all_losses) + _TAIL_CASES))[:, None]
     if triangle.cycle > 1:
         # In the first weeks, one busy release would pass for its weekday's habit.
         trust = (weeks / _WEEKDAY_WEEKS).clip(max=1)[:, None, None]
-        gain = gain * (1 + trust * (_weekday_factors(cells[::2], newest) - 1))
+        factors = _weekday_factors(cells[::2], newest) ** trust
+        gain = gain * factors / (1 + gain * (factors - 1))
     gain = gain.clip(max=_LARGEST_HAZARD)
 
     reported = _shares(gain - loss)
@@ -87,12 +88,12 @@ def _shares(hazards: np.ndarray) -> np.ndarray:
     return rungs[..., ::-1].cumprod(axis=-1)[..., ::-1]
 
 
-def _without_batches(gains: np.ndarray, base: np.ndarray) -> np.ndarray:
+def _without_batches(gains: np.ndarray, base: np.ndarray, known: np.ndarray) -> np.ndarray:
     """Caps a lone late batch, as after a holiday, near the second largest of the weeks before.
 
     Where nearly all is reported at once, one such week would set the factors for months.
     """
-    hazards = gains / (base + _RECENT_CASES)
+    hazards = np.where(known, gains / (base + _RECENT_CASES), 1)
     earlier = np.pad(hazards, [(_BATCH_WEEKS, 0), (0, 0)], constant_values=1)[:-1]
     ranked = np.sort(sliding_window_view(earlier, _BATCH_WEEKS, axis=0), axis=-1)
     return np.minimum(gains, _BATCH_FACTOR * ranked[..., -2] * base + _BATCH_CASES)
@@ -137,17 +138,20 @@ def _plausible_hazards(weeks: np.ndarray, delays: int, step_days: int) -> np.nda
 
 
 def _weekday_factors(cells: np.ndarray, newest: np.ndarray) -> np.ndarray:
-    """How each weekday's hazards differ from the common ones: releases x weekdays x delays."""
+    """Each weekday's odds of the hazards over the common ones: releases x weekdays x delays.
+
+    Odds can reach the hazard of 1 that follows a weekend without reports.
+    """
     weekdays, delays = np.arange(7)[:, None], np.arange(1, cells.shape[2] + 1)
     rows = newest[:, None] - (newest[:, None] - weekdays) % 7
     gains, base = _remembered(cells, rows, _WEEKDAY_MEMORY, every=7)
-    due = base * (gains.sum(axis=1) / base.sum(axis=1).clip(_TINY))[:, None]
+    before = base - gains
+    due = before * (gains.sum(axis=1) / (before.sum(axis=1) + 1))[:, None]
     # Most of it is the weekday of the release, which all delays share.
     of_release = np.eye(7)[(weekdays + delays) % 7].reshape(-1, 7)
     pooled = [values.reshape(len(newest), -1) @ of_release for values in (gains, due)]
     shared = _shrunk(pooled[0], pooled[1], np.ones(1), _TAIL_CASES)[:, (weekdays + delays) % 7]
-    factors = _shrunk(gains, due, shared, _WEEKDAY_CASES)
-    return factors * ((base.sum(axis=1) + _TINY) / ((factors * base).sum(axis=1) + _TINY))[:, None]
+    return _shrunk(gains, due, shared, _WEEKDAY_CASES)
 
 
 def _without_gaps(triangle: Triangle) -> np.ndarray:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from epidash.errors import input_error
+from epidash.errors import InputError, input_error
 from epidash.i18n import _
 from epidash.inference.nowcasting.outstanding import estimate_outstanding
 from epidash.inference.nowcasting.sampling import DRAWS, sample_outstanding
@@ -19,6 +19,13 @@ from epidash.inference.seeds import generator
 
 _FEW_RELEASES = 3  # weeks' worth
 _STILL_GROWING = 0.02  # of the final count, added by the longest delay that has been seen
+_FEWEST_CASES = 10
+# Of a final count, the share that must arrive within as long as reporting has been running.
+_WATCHED_SHARE = 2 / 3
+
+
+class TooEarlyError(InputError):
+    """Reporting is younger than its delays, so the recent counts are low by an unknown amount."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,7 +72,8 @@ def nowcast(triangle: pd.DataFrame, seed: int = 0) -> Nowcast:
         The sampled final counts, the distribution of the delays, and notes on the data.
 
     Raises:
-        InputError: If the table is not such a triangle, or shows no date at two delays.
+        InputError: If the table is not such a triangle, shows no date at two delays, has fewer
+            than 10 cases, or if reporting began too recently to show how long the delays are.
     """
     random = generator(seed)
     read, rows = read_triangle(triangle)
@@ -97,7 +105,22 @@ def sample_finals(
             "No date's count is known at two different times, so the delays cannot be told. "
             "Add an earlier version of the counts, or state the usual delay."
         )
+    if triangle.whole and np.abs(triangle.latest[:, -1]).sum() < _FEWEST_CASES:
+        raise input_error(
+            "Fewer than {fewest} cases cannot show how late reports come. Choose a larger region, "
+            "or state the usual delay.",
+            fewest=_FEWEST_CASES,
+        )
     outstanding = estimate_outstanding(triangle, today)
+    if outstanding.delays[: today - triangle.start + 1].max() < _WATCHED_SHARE:
+        raise TooEarlyError(
+            _(
+                "Reporting began too recently to tell how many cases are still to come. The counts "
+                "are too low by an unknown amount, and a fall in them may not be real, so there is "
+                "no nowcast, trend, R or forecast yet. Until more reports are in, count the cases "
+                "by their date of report, or set the incomplete last days yourself."
+            )
+        )
     reported = triangle.latest[-outstanding.gains.size :, -1:]
     added = sample_outstanding(outstanding, triangle.whole, random)
     final = np.maximum(reported + added, reported.clip(max=0))

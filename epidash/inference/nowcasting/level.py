@@ -116,4 +116,5 @@ def filter_levels(
         level_variance = level_variance * (1 - level_variance * learnt)
         steps.append((mean, 1 / shape, miss, spread))
     mean, variance, miss, spread = np.transpose(steps, (1, 2, 0))
-    return Levels(mean, variance, -3 * np.log1p(miss / spread / 5) - np.log(spread) / 2)
+    # One yardstick for all versions, lest the one that claims the most reports win by that alone.
+    return Levels(mean, variance, -3 * np.log1p(miss / spread.mean(axis=0) / 5))

@@ -63,7 +63,9 @@ class Triangle:
         is_first_sight = np.diff(self.seen >= 0, axis=1, prepend=False)
         releases = np.where(is_first_sight, self.releases[:, :1], self.releases)
         running = np.bincount(releases.ravel(), added.ravel()).cumsum()
-        return int(np.argmax(running >= min(_FIRST_CASES, running[-1])))
+        # A rate's size says nothing of its cases.
+        first = _FIRST_CASES if self.whole else np.finfo(float).tiny
+        return int(np.argmax(running >= min(first, running[-1])))
 
     def up_to(self, release: int) -> "Triangle":
         """The triangle as it stood at that release."""

@@ -1,7 +1,5 @@
 """The nowcast of a case series, from its triangle or else from the delay that the user states."""
 
-from contextlib import suppress
-
 import numpy as np
 import pandas as pd
 
@@ -9,24 +7,37 @@ from epidash.cases import CaseSeries
 from epidash.cases.spans import Spans
 from epidash.errors import InputError
 from epidash.i18n import _, format_number
-from epidash.inference.nowcasting.estimate import Nowcast, nowcast
+from epidash.inference.nowcasting.estimate import Nowcast, TooEarlyError, nowcast
 from epidash.inference.nowcasting.stated import delay_curves, sample_stated
+
+_UNSEEN_DAYS = 56
 
 
 def nowcast_series(cases: CaseSeries, spans: Spans) -> Nowcast | None:
     """Nowcasts the series' `spans`. None means that it has no basis.
 
-    Late reports do not lower a level, and longer periods than weeks are not followed.
+    Late reports do not lower a level, and longer periods than weeks are not followed. A
+    `TooEarlyError` passes, unless a stated delay can stand in.
     """
     if cases.form == "level" or cases.step_days not in (1, 7) or not spans:
         return None
     if cases.triangle is not None:
-        # A triangle of a single version shows no delay.
-        with suppress(InputError):
-            return nowcast(cases.triangle)
+        try:
+            return nowcast(_with_unseen_delays(cases.triangle, cases.step_days))
+        except InputError as error:  # such as a single version, which shows no delay
+            if isinstance(error, TooEarlyError) and not cases.usual_delay:
+                raise
     if not cases.usual_delay:
         return None
     return _from_stated(cases.usual_delay, cases.step_days, spans, cases.frame.index[spans.rows])
+
+
+def _with_unseen_delays(triangle: pd.DataFrame, step: int) -> pd.DataFrame:
+    """Adds blank delays to a triangle that ends only because its dates are no older."""
+    dates, width = triangle.shape
+    if width < dates:
+        return triangle
+    return triangle.reindex(columns=range(max(width, _UNSEEN_DAYS // step)))
 
 
 def _from_stated(usual_delay: float, step: int, spans: Spans, dates: pd.Index) -> Nowcast:

@@ -13,7 +13,7 @@ from epidash.cases.expected_counts import HISTORY_DAYS, count_scale
 from epidash.cases.spans import Spans
 from epidash.errors import input_error
 from epidash.i18n import _, format_day, format_fixed
-from epidash.inference.nowcasting.estimate import Nowcast
+from epidash.inference.nowcasting.estimate import Nowcast, TooEarlyError
 from epidash.inference.preparation.days import Day, check_size, weekly_totals
 from epidash.inference.preparation.late_reports import nowcast_series
 from epidash.inference.preparation.repairs import RepairedCounts, repair
@@ -88,21 +88,35 @@ class PreparedSeries:
         shares = self.nowcast.shares.reindex(self._intervals.index, fill_value=1).to_numpy()
         return int(self._ages[shares >= share].min(initial=self._ages[0] + self.cases.step_days))
 
-    @cached_property
+    @property
     def nowcast(self) -> Nowcast | None:
         """The final counts by the series' dates, if it has a triangle or a stated delay."""
+        return self._nowcast if isinstance(self._nowcast, Nowcast) else None
+
+    @property
+    def too_early(self) -> str:
+        """Says so if reporting is too young for a nowcast and all that needs one; else empty."""
+        return self._nowcast if isinstance(self._nowcast, str) else ""
+
+    @cached_property
+    def _nowcast(self) -> Nowcast | str | None:
         cases = self.cases
         if self.incomplete_days is not None or (cases.triangle is None and not cases.usual_delay):
             return None
-        return nowcast_series(cases, self._spans)
+        try:
+            return nowcast_series(cases, self._spans)
+        except TooEarlyError as error:
+            return str(error)
 
     @property
     def nowcasted(self) -> "PreparedSeries":
         """The series with the nowcast's mean as its recent counts; without a nowcast, itself.
 
         Its incomplete days are those of which too little is in to tell anything, and those that
-        fall far short even so.
+        fall far short even so. An `InputError` says if it is `too_early`.
         """
+        if self.too_early:
+            raise TooEarlyError(self.too_early)
         return self if self.nowcast is None else self._raised
 
     @cached_property

@@ -60,8 +60,10 @@ def why_no_nowcast(prepared: PreparedSeries, whole: CaseSeries) -> str:
             "There is no nowcast, since the incomplete last days are set by hand. "
             "Empty that box to get one."
         )
+    if prepared.too_early:
+        return prepared.too_early
     if whole.triangle is not None:
-        return _("By this day, too few reports were known for a nowcast. Choose a later day.")
+        return _("Too few reports are known for a nowcast. Choose a later day or a larger region.")
     if by_report := [str(remark) for remark in cases.remarks if remark.message == BY_REPORT]:
         return by_report[0]
     return _(
