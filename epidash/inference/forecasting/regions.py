@@ -88,7 +88,7 @@ def _histories(
 ) -> dict[int, dict[Hashable, History]]:
     """The regions that can be forecast, by the days of a long pause that ends their reports."""
     form, last = form_of(unit), table.index[-1]
-    values = with_usual_revisions(table, step, form, earlier)
+    values = with_usual_revisions(table, step, earlier)
     daily = values.repeat(step, axis=0) / (1 if form == "level" else step)
     dated = isinstance(last, pd.Timestamp)
     peers = WeeklySeries(weekly_sums(daily, form), day_number(last), dated, form == "count")
