@@ -41,12 +41,12 @@ def sample_paths(
     loadings = _state_loadings(days) @ np.linalg.cholesky(state.covariance[-1])
     errors = single(loadings) @ draws.state + draws.shocks
     expected = _present_paths(state, present, errors, draws, widening)
+    # Without cases from outside, a series at zero could never flare up again.
+    expected += _by_day(_IMPORTS * growth_days(days)) * draws.imports
     if seasonal is not None:
         # Both sides err alike on a path, so that their quantiles are averaged.
         size = np.sqrt((loadings**2).sum(axis=1) + draws.shock_variance)
         expected += _by_day(seasonal.share) * (_seasonal_paths(seasonal, errors, size) - expected)
-    # Without cases from outside, a series at zero could never flare up again.
-    expected += _by_day(_IMPORTS * growth_days(days)) * draws.imports
 
     noise = 1.0 if seasonal is None else seasonal.noise
     weekday = state.repaired.weekday(state.filled.size + np.arange(days))
