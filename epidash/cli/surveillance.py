@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
@@ -21,10 +21,19 @@ Command = Callable[..., None]
 _NONE = "none"
 
 
+class _Rows(NamedTuple):
+    """All regions of a file, and the names and the level of those that were asked for."""
+
+    regions: "Regions"
+    names: list[str]
+    level: str | None
+
+
 def _with_regions(command: Command) -> Command:
-    """Adds FILE and its options. The command gets the `regions`, and the `names` to print."""
+    """Adds FILE and its options. The command gets the `rows` to print."""
 
     @click.option("--by", metavar="COLUMN", help="Compare this column's age groups or diseases.")
+    @click.option("--level", metavar="NAME", help="Keep one level, such as the file's districts.")
     @click.option("--as-of", metavar="DATE", help="Use only what was known on this day.")
     @with_files
     @functools.wraps(command)
@@ -32,6 +41,7 @@ def _with_regions(command: Command) -> Command:
         files: tuple[str, ...],
         selection: dict[str, Any],
         by: str | None,
+        level: str | None,
         as_of: str | None,
         **arguments: Any,
     ) -> None:
@@ -41,8 +51,9 @@ def _with_regions(command: Command) -> Command:
         names = _chosen(
             regions, None if regions.column else selection["region"], selection["column"]
         )
+        names = _of_level(regions, names, level)
         _describe(regions)
-        command(regions=regions, names=names, **arguments)
+        command(rows=_Rows(regions, names, level), **arguments)
 
     return run
 
@@ -71,6 +82,17 @@ def _chosen(regions: "Regions", region: str | None, column: str | None) -> list[
     if found := matching(region, names) or by_code or total:
         return found
     raise not_among(_("There is no region “{name}”. Choose from: {choices}."), region, names)
+
+
+def _of_level(regions: "Regions", names: list[str], level: str | None) -> list[str]:
+    levels = list(dict.fromkeys(regions.levels.values()))
+    if level is None:
+        text = _("The file has several levels: {levels}. Choose one with --level.")
+        print_notes([text.format(levels=", ".join(levels))] if levels[1:] and names[1:] else [])
+        return names
+    if level not in levels:
+        raise not_among(_("The file has no level “{name}”. Choose from: {choices}."), level, levels)
+    return [n for n in names if n == regions.total_key or regions.levels.get(n, level) == level]
 
 
 def _describe(regions: "Regions") -> None:
@@ -135,8 +157,7 @@ _leave_out = click.option(
 @_with_alarm_settings
 @_with_regions
 def overview(
-    regions: "Regions",
-    names: list[str],
+    rows: _Rows,
     settings: "AlarmSettings",
     leave_out: list[str] | None,
     seed: int,
@@ -146,11 +167,18 @@ def overview(
     from epidash.surveillance.tables import overview_table
 
     progress = show_progress(_("Judging the regions"))
-    found = judge(regions, settings=settings, left_out=leave_out, seed=seed, progress=progress)
+    found = judge(
+        rows.regions,
+        level=rows.level,
+        settings=settings,
+        left_out=leave_out,
+        seed=seed,
+        progress=progress,
+    )
     table = overview_table(found)
-    print_csv(table[table.index.isin(names)])
+    print_csv(table[table.index.isin(rows.names)])
     print_notes(found.notes)
-    if found.tested and len(names) > 1:
+    if found.tested and len(rows.names) > 1:
         _count_alarms(found.alarmed, found.tested, found.false_alarms)
 
 
@@ -164,12 +192,12 @@ def overview(
 )
 @_with_alarm_settings
 @_with_regions
-def alarms(regions: "Regions", names: list[str], settings: "AlarmSettings", weeks: int) -> None:
+def alarms(rows: _Rows, settings: "AlarmSettings", weeks: int) -> None:
     """Print each week's count against its expected value and its alarm threshold, as CSV."""
     from epidash.surveillance.tables import alarm_table
 
     progress = show_progress(_("Testing the weeks"))
-    table = alarm_table(_weeks(regions, names), settings, weeks, progress)
+    table = alarm_table(_weeks(rows), settings, weeks, progress)
     print_csv(table)
     tested = table[table["status"] != "untested"]
     _count_alarms(tested["alarm"].sum(), len(tested), tested["false_alarm_chance"].sum())
@@ -178,21 +206,23 @@ def alarms(regions: "Regions", names: list[str], settings: "AlarmSettings", week
 @click.command("season")
 @_leave_out
 @_with_regions
-def season(regions: "Regions", names: list[str], leave_out: list[str] | None) -> None:
+def season(rows: _Rows, leave_out: list[str] | None) -> None:
     """Print each region's level this season, and its thresholds from past seasons, as CSV."""
     from epidash.surveillance.tables import season_table
     from epidash.views.surveillance.season import why_withheld
 
-    table = season_table(_weeks(regions, names), leave_out)
+    table = season_table(_weeks(rows), leave_out)
     print_csv(table)
     print_notes(f"{why}: {why_withheld(why)}" for why in table["withheld"].dropna().unique())
 
 
-def _weeks(regions: "Regions", names: list[str]) -> "dict[str, Weeks]":
+def _weeks(rows: _Rows) -> "dict[str, Weeks]":
     """The weeks of the regions that have any. A note names each of the others."""
     from epidash.surveillance.tables import weeks_by_region
 
-    found = dict(weeks_by_region(regions, names, show_progress(_("Preparing the regions"))))
+    found = dict(
+        weeks_by_region(rows.regions, rows.names, show_progress(_("Preparing the regions")))
+    )
     problems = {name: own for name, own in found.items() if isinstance(own, str)}
     if len(problems) == len(found):
         raise InputError(next(iter(problems.values())))

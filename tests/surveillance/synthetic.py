@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from epidash.cases import CaseSeries
+from epidash.cases import CaseSeries, Regions
 from epidash.inference.preparation.series import PreparedSeries
 
 
@@ -33,3 +33,12 @@ def waves(heights, last):
         for peak, height in heights.items()
     )
     return np.random.default_rng(0).poisson(means).astype(float)
+
+
+def regions_of(last="2019-12-15", **values):
+    """Weekly regions that end on `last`. A value may also be a series of its own."""
+    series = {
+        name: own if isinstance(own, CaseSeries) else weekly(own, last, name)
+        for name, own in values.items()
+    }
+    return Regions(series=series, parts=tuple(series))
