@@ -45,6 +45,11 @@ from epidash.inference.rt import rt as rt
 from epidash.models.language import OwnModel as OwnModel
 from epidash.models.language import model_text as model_text
 from epidash.models.language import parse_model as parse_model
+from epidash.planning import plan as plan
+from epidash.planning.assumptions import Assumption as Assumption
+from epidash.planning.measures import ExtraBeds as ExtraBeds
+from epidash.planning.result import Influence as Influence
+from epidash.planning.result import Plan as Plan
 from epidash.simulation import simulate as simulate
 from epidash.simulation.ages.files import read_ages as read_ages
 from epidash.simulation.ages.groups import AgeGroups as AgeGroups

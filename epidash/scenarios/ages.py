@@ -119,7 +119,7 @@ class MeasureEntry(Part):
     name: str = Field(default="", max_length=200, title=N_("Name"))
 
     def to_intervention(self) -> Intervention:
-        return measure(**_refusing_blanks(self, "start", "strength"))
+        return measure(**refusing_blanks(self, "start", "strength"))
 
 
 class CampaignEntry(Part):
@@ -138,9 +138,9 @@ class CampaignEntry(Part):
     waning: Entered = None
 
     def to_campaign(self) -> Campaign:
-        return Campaign(**_refusing_blanks(self, "start"))
+        return Campaign(**refusing_blanks(self, "start"))
 
 
-def _refusing_blanks(entry: Part, *needed: str) -> dict[str, Any]:
+def refusing_blanks(entry: Part, *needed: str) -> dict[str, Any]:
     """The fields, in which an emptied box of those `needed` cannot pass for a default."""
     return {key: "" if value is None and key in needed else value for key, value in entry}

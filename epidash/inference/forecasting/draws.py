@@ -51,8 +51,12 @@ def draw(days: int, seed: int) -> Draws:
         np.diff(random.uniform(-1, 1, (days + 1, PATHS)), axis=0),
         chance := random.standard_normal((days, PATHS)),
     )
-    levels = (ndtr(chance) * _TABLE_LEVELS).astype(np.int32).clip(max=_TABLE_LEVELS - 1)
-    return Draws(*map(single, arrays), chance_level=levels)  # type: ignore[misc]
+    return Draws(*map(single, arrays), chance_level=chance_levels(chance))  # type: ignore[misc]
+
+
+def chance_levels(normal: np.ndarray) -> np.ndarray:
+    """Standard normal numbers as columns of the table of Poisson quantiles."""
+    return (ndtr(normal) * _TABLE_LEVELS).astype(np.int32).clip(max=_TABLE_LEVELS - 1)
 
 
 def single(values: np.ndarray) -> np.ndarray:
@@ -79,14 +83,14 @@ def gamma_factors(variance: np.ndarray, normal: np.ndarray) -> np.ndarray:
     return root * root * root
 
 
-def poisson_counts(expected: np.ndarray, draws: Draws) -> np.ndarray:
+def poisson_counts(expected: np.ndarray, normal: np.ndarray, levels: np.ndarray) -> np.ndarray:
     """Poisson variates: from a table for small means, else by the Cornish-Fisher expansion."""
     root, small = np.sqrt(expected), expected < _TABLE_MEAN
-    large = (root + draws.chance / 6) * draws.chance + expected + 1 / 3
+    large = (root + normal / 6) * normal + expected + 1 / 3
     if not small.any():
         return np.maximum(large, 0).astype(np.int64)
     steps = (np.minimum(root, _TABLE_MEAN**0.5) * _TABLE_STEPS + 0.5).astype(np.int32)
-    tabulated = _poisson_quantiles().take(steps * _TABLE_LEVELS + draws.chance_level)
+    tabulated = _poisson_quantiles().take(steps * _TABLE_LEVELS + levels)
     return np.where(small, tabulated, np.maximum(large, 0)).astype(np.int64)
 
 

@@ -55,7 +55,7 @@ def sample_paths(
     np.minimum(expected, highest, out=expected)
     expected[0] += state.repaired.owed * (draws.backlog < _BACKLOG_CHANCE)
     if whole:
-        return poisson_counts(expected, draws)
+        return poisson_counts(expected, draws.chance, draws.chance_level)
     return (expected * gamma_factors(float(noise) / (expected + 1e-9), draws.chance)).astype(float)
 
 
