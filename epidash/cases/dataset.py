@@ -17,13 +17,14 @@ from epidash.cases.notes import listing
 from epidash.cases.rows.dated import Rows, filtered_rows
 from epidash.cases.rows.extract import region_rows
 from epidash.cases.rows.labels import choices_of
-from epidash.cases.rows.regions import region_columns
+from epidash.cases.rows.regions import doubtful_columns, region_columns
 from epidash.cases.selection import ALL, Question
 from epidash.cases.series import CaseSeries
 from epidash.cases.units import PER, Measure, Unit
 from epidash.cases.values.dates import Times
 from epidash.cases.values.text import matching
 from epidash.errors import InputError, input_error
+from epidash.i18n import _
 from epidash.progress import Progress, no_progress
 
 _Read = tuple[dict[str, CaseSeries], dict[str, str]]
@@ -152,6 +153,11 @@ class Dataset:
         if column is None:
             read, problems = self._read_all(progress)
             levels, role = levels_of(rows, read), "state"
+            doubt = _(
+                "This column's name sounds like a kind of number, so it is neither among the "
+                "regions nor in their total. If it is a region, rename it."
+            )
+            problems = problems | dict.fromkeys(doubtful_columns(rows.columns, self.regions), doubt)
         else:
             column = self._group_column(column)
             wanted = rows.findings.selection.region or (ALL if len(self.regions) > 1 else None)

@@ -1,5 +1,6 @@
 """The case files on offer without an upload: the bundled ones, and those in EPIDASH_DATA_DIR."""
 
+import csv
 import datetime as dt
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -12,7 +13,7 @@ from epidash.cases.counts.assemble import name_of_file
 from epidash.cases.notes import Note, listing, note
 from epidash.cases.other_regions import regions_in
 from epidash.cases.populations import read_populations
-from epidash.cases.read import read_cases, read_dataset
+from epidash.cases.read import read_cases
 from epidash.cases.selection import ALL
 from epidash.cases.series import CaseSeries
 from epidash.errors import input_error
@@ -82,7 +83,9 @@ class Example:
 
 @cache
 def _names_in(path: Path) -> list[str]:
-    return read_dataset(path).regions
+    """The header of an example, which has a column for each of its regions."""
+    with path.open(encoding="utf-8", newline="") as file:
+        return next(csv.reader(file))
 
 
 @cache

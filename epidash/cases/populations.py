@@ -1,5 +1,6 @@
 """Reads the regions' populations from a small table of their own."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,11 +14,13 @@ from epidash.cases.read import parse_numbers, read_table
 from epidash.cases.regions.names import plain
 from epidash.cases.regions.tables import is_numeric
 from epidash.cases.values.text import words
+from epidash.cases.values.vocabulary import says
 from epidash.errors import input_error
 from epidash.i18n import _
 
 POPULATION_LIMITS = (1, 1e11)
 _MOST_LISTED = 30
+_GROUPED = re.compile(r"^[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*$")
 
 
 @dataclass(frozen=True)
@@ -98,18 +101,29 @@ def _by_key(labels: Iterable[tuple[str, str]]) -> dict[str, str]:
 
 
 def _column_of_people(table: pd.DataFrame, named: list[str], labels: str) -> str:
-    names = named or [name for name in table.columns if name != labels and is_numeric(table[name])]
+    names = named or [n for n in table.columns if n != labels and is_numeric(_ungrouped(table[n]))]
     if len(names) != 1:
         raise input_error(
             "The table of populations needs exactly one column of people, but has: {columns}. "
             "Keep one, and call it “population”.",
             columns=listing(names or table.columns),
         )
+    if says(names[0], "multiples") or re.search(r"(?<!\d)1?[.,' ]?000(?!\d)", names[0]):
+        raise input_error(
+            "The column “{column}” seems to be in thousands or millions. Give single people, and "
+            "call it “population”.",
+            column=names[0],
+        )
     return names[0]
 
 
+def _ungrouped(cells: pd.Series) -> pd.Series:
+    """Nobody gives people to three decimals, so a sign before three digits marks thousands."""
+    return cells.str.replace(_GROUPED, lambda found: re.sub("[.,]", "", found[0]), regex=True)
+
+
 def _checked(regions: pd.Series, cells: pd.Series) -> dict[str, float]:
-    numbers, (lowest, highest) = parse_numbers(cells, counts=True), POPULATION_LIMITS
+    numbers, (lowest, highest) = parse_numbers(_ungrouped(cells), counts=True), POPULATION_LIMITS
     people: dict[str, float] = {}
     for row, region in zip(regions.index, regions, strict=True):
         if not lowest <= numbers[row] <= highest:

@@ -1,9 +1,11 @@
 """What the name of a column of numbers says about them."""
 
 import re
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from epidash.cases.values.text import words
 from epidash.cases.values.vocabulary import says, without
 
 # The roles of labels that name places, from the largest to the smallest.
@@ -44,6 +46,11 @@ class ColumnRole:
 @lru_cache(maxsize=20_000)
 def role_of(name: str) -> ColumnRole:
     """Reads a column's role from the words in its name."""
+    if says(name, "place_lookalikes"):
+        # The place's words say nothing about the numbers, and must stay in its name.
+        others = without(name, "place_lookalikes")
+        role, place = role_of(others), Counter(words(name).split()) - Counter(others.split())
+        return replace(role, rest=" ".join([*place, *role.rest.split()]))
     name = _GLUED.sub(r"\1 ", name)
     # “Per day” makes no rate.
     plain = without(name, "new")
@@ -51,7 +58,7 @@ def role_of(name: str) -> ColumnRole:
     form = "count"
     if says(plain, "rate") or (says(name, "incidence") and (weekly or not says(name, "cases"))):
         form = "rate"
-    if says(without(plain, "derived_lookalikes"), "derived"):
+    if says(plain, "derived"):
         form = "derived"
     kind = None
     if weekly and form != "derived":

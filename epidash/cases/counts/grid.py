@@ -19,7 +19,13 @@ from epidash.cases.counts.checks import check_corrections
 from epidash.cases.counts.extras import EXTRA_QUANTITIES, holds_totals
 from epidash.cases.counts.kinds import case_kind, increases, known_values
 from epidash.cases.counts.measures import choose_cases, rivals_of
-from epidash.cases.counts.steps import day_numbers, reporting_step, settle_gaps, time_index
+from epidash.cases.counts.steps import (
+    day_numbers,
+    reporting_step,
+    settle_gaps,
+    time_index,
+    without_blank_ends,
+)
 from epidash.cases.counts.zeros import omits_zeros, with_zero_dates
 from epidash.cases.diseases import COVID, OMICRON
 from epidash.cases.findings import Findings, Log
@@ -125,7 +131,7 @@ class _Reader:
         if len(known) < self.fewest or not self._is_like(sums, column, log):
             return None
         if zeros is None and len(known) < len(values):
-            values = values.iloc[known[0] : known[-1] + 1]
+            values = without_blank_ends(values, log)
         days, step = day_numbers(values.index), self.like.step_days
         is_even = bool((np.diff(days) == step).all())
         if not self._has_same_dates(values.index, is_even):

@@ -14,7 +14,7 @@ from epidash.cases.rows.dated import Rows, filtered_rows
 from epidash.cases.rows.labels import MOST_CHOICES, WHEN, choices_of, splits, which_rows
 from epidash.cases.selection import ALL
 from epidash.cases.values.text import distinct, matching
-from epidash.cases.values.vocabulary import says
+from epidash.cases.values.vocabulary import is_total, says
 
 
 def with_disease_as_filter(rows: Rows, region: str | None) -> Rows | None:
@@ -46,6 +46,21 @@ def region_columns(columns: Columns) -> list[str]:
             likely = unnamed
     # A region may have a column of new cases and another of their total.
     return list({role_of(n).rest: n for n in likely if names_a_region(n, measures)}.values())
+
+
+def doubtful_columns(columns: Columns, regions: list[str]) -> list[str]:
+    """Beside `regions` that are headed by their bare names, the columns that may be regions too."""
+    roles = {name: role_of(name) for name in columns.measures}
+    if len(regions) < 2 or any(name not in roles or roles[name].quantity for name in regions):
+        return []
+    taken = {"", *(roles[name].rest for name in regions)}
+    return [
+        name
+        for name, role in roles.items()
+        if role.quantity in ("count", None)
+        and role.rest not in taken
+        and not (role.form == "rate" or says(name, "seven_days", "total") or is_total(name))
+    ]
 
 
 def note_spellings(rows: Rows, own: pd.DataFrame, log: Log) -> None:

@@ -102,7 +102,7 @@ def week_name(last_day: pd.Timestamp) -> str:
     """Names the ISO or MMWR week that ends on this day, such as "2020-W53"."""
     # In both calendars a week belongs to the year of its middle day.
     middle = last_day - pd.Timedelta(days=3)
-    return f"{middle.year}-W{(middle.dayofyear + 6) // 7:02}"
+    return f"{middle.year}-W{(middle.day_of_year + 6) // 7:02}"
 
 
 def _from_week_start(

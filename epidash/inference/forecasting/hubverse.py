@@ -86,5 +86,7 @@ def target_of(cases: CaseSeries) -> str:
 
 
 def location_of(cases: CaseSeries, regions: Regions | None) -> str:
-    """The region's code if the file gives one, and else its name."""
-    return regions.codes.get(cases.name, cases.name) if regions else cases.name
+    """The region's code if the file gives one that no other region has, and else its name."""
+    codes = regions.codes if regions else {}
+    code = codes.get(cases.name, "")
+    return code if list(codes.values()).count(code) == 1 else cases.name
