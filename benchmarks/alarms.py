@@ -9,6 +9,7 @@ import pandas as pd
 from benchmarks.statsmodels_reference import glm_thresholds
 from benchmarks.timing import cpu_seconds, report
 from epidash import alarms
+from epidash.cases import find_example
 from epidash.surveillance.detection import AlarmSettings, detect
 
 
@@ -63,8 +64,23 @@ def false_alarms(means: tuple[float, ...], dispersions: tuple[float, ...], swing
         report(f"Counted / stated, {name}", figure, "0.67 to 1.5", is_near)
 
 
+def newport_without_its_outbreak() -> None:
+    """Real weeks may hold small outbreaks, so this count is an upper bound of the false alarms."""
+    table = find_example("salmonella").regions().weekly
+    weeks = len(table.loc["2009":])
+    found = detect(table, table.notna().to_numpy(), AlarmSettings(), weeks=weeks)
+    dates = table.index[-weeks:]
+    quiet = (dates < "2011-10-17") | (dates > "2011-12-18")
+    print(
+        f"\nSalmonella Newport in 16 states, 2009 to 2014 without autumn 2011: "
+        f"{found.alarm[quiet].sum()} alarms in {found.alarm[quiet].size} tests, "
+        f"{found.limits.chance[quiet].sum():.1f} stated"
+    )
+
+
 if __name__ == "__main__":
     speed()
     # The widening of C2's stated rate was chosen on the first set, and is checked on the second.
     false_alarms((0.2, 1, 5, 50, 500), (1, 3), 0.3)
     false_alarms((0.5, 2, 20, 200), (1.5, 5), 0.2)
+    newport_without_its_outbreak()
