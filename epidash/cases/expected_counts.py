@@ -1,6 +1,8 @@
 """What each day would have reported on its weekday, had nothing gone wrong with the reports."""
 
+from copy import deepcopy
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -32,6 +34,13 @@ class ExpectedCounts:
 
 def expected_counts(reported: np.ndarray) -> ExpectedCounts:
     """Judges `reported`, which has a count or NaN for each of at least `FEWEST_DAYS` days."""
+    return deepcopy(_expected_counts(np.asarray(reported, float).tobytes()))
+
+
+@lru_cache(maxsize=128)
+def _expected_counts(days: bytes) -> ExpectedCounts:
+    """The incomplete days, the trend and the forecast of a series each ask about the same days."""
+    reported = np.frombuffer(days)
     # A correction hides the day's true count, as a silent day does.
     counts = np.maximum(reported, 0)
     blocks = _even_blocks(counts)

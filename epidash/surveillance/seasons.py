@@ -209,8 +209,9 @@ def _ordered(found: Thresholds) -> Thresholds:
 
 
 def _level(label: str, present: pd.DataFrame, late: int, thresholds: Thresholds) -> SeasonLevel:
-    present = present[present["value"].notna()]
-    values, ends = present["value"].to_numpy(), present.index
+    values, complete = present["value"].to_numpy(), present["complete"].to_numpy()
+    known = ~np.isnan(values)
+    values, complete, ends = values[known], complete[known], present.index[known]
     levels = np.searchsorted(thresholds.steps, values)
     # An incomplete week can raise the level, but not lower it.
     now = max(len(values) - 1 - late, 0)
@@ -226,7 +227,7 @@ def _level(label: str, present: pd.DataFrame, late: int, thresholds: Thresholds)
         level=LEVELS[levels[now]],
         date=ends[now],
         value=float(values[now]),
-        complete=bool(present["complete"].iloc[now]),
+        complete=bool(complete[now]),
         began=ends[int(np.argmax(lasting))] if lasting.any() else None,
         peak_level=LEVELS[levels[peak]],
         peak_date=ends[peak],

@@ -270,12 +270,19 @@ class PreparedSeries:
 
     def weeks(self, skip: int = 0) -> pd.DataFrame:
         """The `cases` of each week before the last `skip` days, and whether they are `complete`."""
-        known = self.daily.rolling(7, min_periods=1).sum().round(6)
+        ends = np.arange((len(self.daily) - skip) % 7 + 6, len(self.daily), 7)
+        days = self.daily.to_numpy()[ends[:, None] - np.arange(7)]
+        known, totals = (~np.isnan(days)).sum(axis=1), np.nansum(days, axis=1)
         if self.cases.form == "level":
-            known = self.by_seven_days(self.daily).reindex(known.index)
-        complete = self.by_seven_days(self.settled).reindex(known.index).notna()
-        table = pd.DataFrame({"cases": known.where(known >= 0), "complete": complete})
-        return table.iloc[(len(table) - skip) % 7 + 6 :: 7]
+            values, is_whole = (totals / known.clip(1)).round(9), known > 0
+        else:
+            values = totals.round(6)
+            is_whole = (known == 7) & (values >= 0)
+        columns = {
+            "cases": np.where((known > 0) & (values >= 0), values, np.nan),
+            "complete": is_whole & (ends < len(self.settled)),
+        }
+        return pd.DataFrame(columns, self.daily.index[ends])
 
     def has_backlog(self) -> bool:
         """Whether backlogs make up so much of the last two weeks that R means nothing."""
