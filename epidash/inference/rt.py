@@ -177,7 +177,7 @@ def rt_settles(prepared: PreparedSeries, interval: SerialInterval) -> Day:
 
 def _notes(prepared: PreparedSeries, table: pd.DataFrame, settles: Day) -> list[str]:
     notes, prepared = prepared.nowcast_notes, prepared.nowcasted
-    if prepared.left_out:
+    if prepared.left_out and not notes:
         first = format_day(prepared.daily.index[-prepared.left_out])
         notes.append(_("R leaves out the counts from {date} on as incomplete.").format(date=first))
     if (table["mean"] > _IMPLAUSIBLE_R).any():

@@ -155,6 +155,7 @@ def as_samples(paths: np.ndarray, index: pd.Index) -> pd.DataFrame:
     return pd.DataFrame(paths, index, pd.RangeIndex(paths.shape[1], name="path"), copy=False)
 
 
-def _forecast(history: History, paths: np.ndarray, first_notes: Sequence[str] = ()) -> Forecast:
+def _forecast(history: History, paths: np.ndarray, nowcast_notes: Sequence[str] = ()) -> Forecast:
     samples = as_samples(paths, days_from(history.last_day, len(paths) + 1)[1:])
-    return Forecast(samples, (*first_notes, *forecast_notes(history, len(paths))))
+    notes = forecast_notes(history, len(paths), is_nowcast=bool(nowcast_notes))
+    return Forecast(samples, (*nowcast_notes, *notes))

@@ -34,7 +34,7 @@ def _listed_days(last: Day, flags: np.ndarray) -> str:
     return "; ".join(texts)
 
 
-def forecast_notes(history: History, days: int) -> list[str]:
+def forecast_notes(history: History, days: int, is_nowcast: bool = False) -> list[str]:
     """What was made of faults in the last three weeks, and when to be careful."""
     repaired, last = history.state.repaired, history.last_day
     recent = history.daily[-min(_NOTED_DAYS, repaired.counts.size) :]
@@ -56,7 +56,8 @@ def forecast_notes(history: History, days: int) -> list[str]:
         for text, flags in faults.items()
         if flags.any()
     ]
-    if repaired.incomplete_days:
+    # A nowcast knows that its last days are incomplete, and names them itself.
+    if repaired.incomplete_days and not is_nowcast:
         notes.append(
             _(
                 "The counts from {date} on were left out as incomplete. "

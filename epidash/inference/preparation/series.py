@@ -172,12 +172,17 @@ class PreparedSeries:
         """Says from when on the counts are nowcast, and what the nowcast made of the data."""
         if self.nowcast is None:
             return []
-        text = _(
-            "The counts from {date} on are still incomplete, so their nowcast is used, "
-            "with its uncertainty."
-        )
-        used = self.daily.index[len(self.settled) :][: min(self.nowcast_days, 1)]
-        return [*(text.format(date=format_day(day)) for day in used), *self.nowcast.notes]
+        notes, days, unused = [], self.daily.index, self.nowcasted.left_out
+        if self.nowcast_days:
+            text = _(
+                "The counts from {date} on are still incomplete, so their nowcast is used, "
+                "with its uncertainty."
+            )
+            notes.append(text.format(date=format_day(days[len(self.settled)])))
+        if unused:
+            text = _("From {date} on, too little has been reported to use.")
+            notes.append(text.format(date=format_day(days[-unused])))
+        return [*([" ".join(notes)] if notes else []), *self.nowcast.notes]
 
     @property
     def rests_on_nowcast(self) -> bool:

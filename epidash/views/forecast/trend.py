@@ -36,7 +36,7 @@ def trend(prepared: PreparedSeries, growth: Growth) -> tuple[Headline, str]:
         return _nothing_lately(prepared, quiet)
     headline, sentence = weekly_change(prepared.cases, growth, prepared.nowcasted.settled.index[-1])
     if prepared.rests_on_nowcast:
-        sentence += " " + _("This includes the reports that are still expected.")
+        sentence = _("Estimated with the reports still to come: {trend}").format(trend=sentence)
     return marked_as_nowcast(headline, prepared), sentence
 
 
