@@ -132,7 +132,7 @@ def available_examples() -> dict[str, Example]:
         key="influenza",
         title=_("Influenza, southern Germany, 2001 to 2008"),
         path=surveillance / "influenza_southern_germany_weekly.csv",
-        credit=_("Robert Koch-Institut; Paul and Held (2011)"),
+        credit=_("Robert Koch-Institut; Paul and Held, 2011"),
         disease="influenza",
         caveat=N_(
             "These are the reported influenza cases in the 140 districts of Bavaria and "
@@ -148,7 +148,7 @@ def available_examples() -> dict[str, Example]:
         key="salmonella",
         title=_("Salmonella Newport, Germany, 2004 to 2014"),
         path=surveillance / "salmonella_newport_states_weekly.csv",
-        credit=_("Robert Koch-Institut; Bayer et al. (2014)"),
+        credit=_("Robert Koch-Institut; Bayer et al., 2014"),
         caveat=N_(
             "These are the reported cases of Salmonella Newport in the 16 German states, with the "
             "outbreak of autumn 2011."

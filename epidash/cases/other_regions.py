@@ -64,7 +64,9 @@ def regions_in(
     own = [] if rows.places or column else region_columns(rows.columns)
     if len(own) > 1 and (chosen == ALL or matching(chosen, own)):
         selection = rows.findings.selection.model_copy(update={"column": None})
-        rows = replace(rows, findings=replace(rows.findings, selection=selection))
+        every = replace(rows, findings=replace(rows.findings, selection=selection))
+        # If the rows name one place, its columns are not regions but virus types or the like.
+        rows = every if Dataset(every, "").regions[1:] else rows
     dataset = Dataset(rows, name or dataset.source)
     with refusing_damage():
         try:

@@ -1,21 +1,18 @@
 """`epidash read`: a case file as epidash understands it."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
 
 from epidash.cli.output import print_csv
-from epidash.cli.selection import with_cases
-
-if TYPE_CHECKING:
-    from epidash.cases import CaseSeries
+from epidash.cli.selection import read_selected, with_files
 
 
 @click.command()
-@with_cases
-def read(cases: "CaseSeries") -> None:
+@with_files
+def read(files: tuple[str, ...], selection: dict[str, Any]) -> None:
     """Print the series in FILE, a case file or the name of a data set, as CSV."""
-    print_csv(cases.frame.convert_dtypes())
+    print_csv(read_selected(*files, as_summed=True, **selection).frame.convert_dtypes())
 
 
 COMMANDS = [read]

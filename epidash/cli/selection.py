@@ -87,9 +87,12 @@ def selection_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def read_selected(*files: str, **options: Any) -> "CaseSeries":
-    """Reads paths or a data set, given the values of `selection_options`, and prints its notes."""
-    return _Request(files, options).series(with_regions=False)[0]
+def read_selected(*files: str, as_summed: bool = False, **options: Any) -> "CaseSeries":
+    """Reads paths or a data set, given the values of `selection_options`, and prints its notes.
+
+    The region "all" is `Regions.total`, as on the page. With `as_summed` it is the sum of the rows.
+    """
+    return _Request(files, options).series(as_summed=as_summed)[0]
 
 
 def read_with_regions(*files: str, **options: Any) -> "tuple[CaseSeries, Regions | None]":
@@ -142,7 +145,9 @@ class _Request:
         print_notes(found.notes)
         return regions.with_populations(found.people)
 
-    def series(self, *, with_regions: bool) -> "tuple[CaseSeries, Regions | None]":
+    def series(
+        self, *, with_regions: bool = False, as_summed: bool = False
+    ) -> "tuple[CaseSeries, Regions | None]":
         from epidash.cases.other_regions import region_choice
         from epidash.cases.read import inspect_cases
         from epidash.cases.selection import ALL, Question
@@ -152,11 +157,12 @@ class _Request:
         choice, outcome, regions = region_choice(inspection), inspection.outcome, None
         asked = outcome.decision.option if isinstance(outcome, Question) else None
         sheet = {made.option: made.value for made in inspection.decisions if made.option == "sheet"}
-        if asked not in (None, "population"):
+        is_total = choice.chosen == ALL and not as_summed
+        if asked not in (None, "population") and not is_total:
             inspection.series()
         if self.populations:
             regions = self.regions(**sheet)
-        elif with_regions and choice.offered and asked is None:
+        elif choice.offered and (is_total or (with_regions and asked is None)):
             with suppress(InputError):
                 regions = self.regions(**sheet)
         name = choice.chosen or (regions and next(iter(regions.series))) or ""

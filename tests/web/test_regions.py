@@ -27,7 +27,7 @@ def test_regions_populations_and_calendar_weeks_reach_every_output(dashboard, cl
     dashboard.wait_for_text("[data-headline=next-week]", "ISO week 17")
     dashboard.wait_for_text("#forecast-table", "2020-W17")
     options = ("--region", "Köln", "--populations", people, "--calendar", "iso")
-    printed = cli("forecast", file, *options, "--hubverse").stdout
+    printed = cli("forecast", file, *options, "--days", 14, "--hubverse").stdout
     assert dashboard.download("#hubverse").read_text("utf-8") == printed
     median = pd.read_csv(io.StringIO(printed)).query("output_type_id == 0.5")["value"].iloc[0]
     shown = dashboard.headline("next-week")

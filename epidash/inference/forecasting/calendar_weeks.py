@@ -93,7 +93,7 @@ def days_into_week(prepared: PreparedSeries, calendar: Calendar | None) -> int:
             "report instead, or correct which day of its week each date is.",
             date=format_day(last),
             calendar=calendar.upper(),
-            end=format_day(last + pd.Timedelta(days=7 - begun)),
+            end=format_day(last + pd.Timedelta(days=(3 - begun) % 7 - 3)),
         )
     return begun
 

@@ -2,19 +2,18 @@
 
 import pandas as pd
 
-from epidash.cases import CaseSeries
 from epidash.i18n import N_, _, format_day
 from epidash.inference.forecasting.calendar_weeks import Calendar, week_name
 from epidash.inference.preparation.series import PreparedSeries
-from epidash.views.forecast.trend import format_amount, weekly_quantity
+from epidash.views.forecast.trend import format_amount
 
 CALENDAR_WEEKS: dict[Calendar, str] = {"iso": N_("ISO week"), "mmwr": N_("MMWR week")}
 
 
-def week_label(cases: CaseSeries, last_day: pd.Timestamp, calendar: Calendar) -> str:
-    """The label of a week's headline, such as "Cases, ISO week 27"."""
+def week_label(last_day: pd.Timestamp, calendar: Calendar) -> str:
+    """The label of a week's headline, such as "Forecast, ISO week 27"."""
     week = f"{_(CALENDAR_WEEKS[calendar])} {int(week_name(last_day)[-2:])}"
-    return f"{weekly_quantity(cases)}, {week}" if cases.form == "count" else week
+    return f"{_('Forecast')}, {week}"
 
 
 def begun_week(prepared: PreparedSeries, days: int) -> list[str]:

@@ -105,7 +105,7 @@ class ForecastView:
         # Any other unit stands in the title and in the last week's headline.
         label = _("{what} next week").format(what=what) if cases.form == "count" else _("Next week")
         if self.calendar:
-            label = week_label(cases, self._weekly_paths.index[0], self.calendar)
+            label = week_label(self._weekly_paths.index[0], self.calendar)
         headlines = [
             headline,
             self._as_estimate(self._last_week_headline()),

@@ -86,7 +86,7 @@ def test_weekly_counts_keep_their_own_weeks():
     sundays = steady("2024-06-09", step=7)
     own = forecast_weeks(sundays).samples
     pd.testing.assert_frame_equal(forecast_weeks(sundays, calendar="iso").samples, own)
-    with pytest.raises(InputError, match="ends on 9 Jun 2024, but that MMWR week ends on 15 Jun"):
+    with pytest.raises(InputError, match="ends on 9 Jun 2024, but that MMWR week ends on 8 Jun"):
         forecast_weeks(sundays, calendar="mmwr")
     as_totals = replace(sundays, step_days=1, since_previous=("new_cases",))
     with pytest.raises(InputError, match="cannot be split"):
