@@ -10,11 +10,17 @@ import pandas as pd
 from epidash.cases.expected_counts import HISTORY_DAYS
 from epidash.cases.units import Form
 from epidash.errors import InputError
-from epidash.inference.forecasting.ensemble import check_request, forecast_paths
-from epidash.inference.forecasting.history import History, peers_of
+from epidash.inference.forecasting.ensemble import (
+    Forecast,
+    check_request,
+    forecast_many,
+    forecast_paths,
+)
+from epidash.inference.forecasting.history import History
 from epidash.inference.forecasting.ranges import weekly_paths
 from epidash.inference.forecasting.seasonal.weeks import WeeklySeries
-from epidash.inference.preparation.series import PreparedSeries
+from epidash.inference.preparation.days import Day
+from epidash.inference.preparation.series import PreparedSeries, up_to
 from epidash.inference.scores import HUB_LEVELS, interval_holds, weighted_interval_score
 
 MOST_ORIGINS = 52
@@ -57,21 +63,18 @@ def backtest(
     origins: Sequence[int],
     *,
     seed: int = 0,
-    complete_days: int | None = None,
     form: Form = "count",
     peers: WeeklySeries | None = None,
     seasonal: bool = True,
 ) -> Backtest:
     """Forecasts from each position in `origins`, seeing `daily` and `peers` up to that day only.
 
-    Outcomes come from the first `complete_days` of `daily`. Without `seasonal`, only the present
-    members take part.
+    This is for benchmarks on bare series. Without `seasonal`, only the present members take part.
     """
     check_request(7 * weeks, seed)
-    values, histories = daily.to_numpy(), {}
-    outcomes, tables = values[:complete_days], {}
+    values, histories, tables = daily.to_numpy(), {}, {}
     for origin in sorted(origins, reverse=True):
-        if outcomes.size <= origin + 7:
+        if values.size <= origin + 7:
             continue
         history = History(daily=values[: origin + 1], last_day=daily.index[origin], form=form)
         # A pool knows what it had learnt by each week, so the latest serves all earlier origins.
@@ -81,17 +84,72 @@ def backtest(
             histories[origin] = replace(history, peers=peers or tables[origin % 7]).checked()
     histories = dict(reversed(histories.items()))
     paths = forecast_paths(list(histories.values()), 7 * weeks, seed, seasonal=seasonal)
-    return _scored(daily.iloc[:complete_days], zip(histories, paths, strict=True), form)
+    baselines = (baseline_quantiles(values[: origin + 1], weeks) for origin in histories)
+    return _scored(daily, zip(histories, paths, baselines, strict=True), form)
 
 
-def _scored(daily: pd.Series, forecasts: Iterable[tuple[int, np.ndarray]], form: Form) -> Backtest:
-    """Scores the paths that were drawn at each position of the complete days."""
+def backtest_prepared(prepared: PreparedSeries, weeks: int, seed: int = 0) -> Backtest:
+    """Judges the forecasts from the last report by each week before the end, for up to a year."""
+    week_ends = prepared.positions("end")[-1] - 7 * np.arange(MOST_ORIGINS, 0, -1)
+    made = past_forecasts(prepared, week_ends[week_ends + 7 < len(prepared.settled)], weeks, seed)
+    forecasts = (
+        (len(then.daily) - 1, result.samples.to_numpy(), _fair_baseline(then, weeks))
+        for then, result in made
+    )
+    return _scored(prepared.settled, forecasts, prepared.cases.form)
+
+
+def past_forecasts(
+    prepared: PreparedSeries, positions: np.ndarray, weeks: int, seed: int
+) -> list[tuple[PreparedSeries, Forecast]]:
+    """The series as it stood at the last report by each position in `daily`, and its forecast.
+
+    Between two reports a day's count is a share of the later one, which was not yet known. Days
+    on which no forecast could have been made are left out.
+    """
+    report_days = prepared.positions("end")
+    latest = np.searchsorted(report_days, positions, side="right") - 1
+    series = {}
+    for day in prepared.daily.index[np.unique(report_days[latest[latest >= 0]])]:
+        with suppress(InputError):
+            series[str(day)] = _as_on(prepared, day)
+    made = forecast_many(series, 7 * weeks, seed)
+    return [(series[day], result) for day, result in made.items()]
+
+
+def lacks_past_delays(prepared: PreparedSeries) -> bool:
+    """Whether the last days are always incomplete, but the file does not show how they stood."""
+    cases = prepared.cases
+    is_late = prepared.nowcast is not None or cases.complete_until is not None
+    return is_late and cases.triangle is None and prepared.incomplete_days is None
+
+
+def _as_on(prepared: PreparedSeries, day: Day) -> PreparedSeries:
+    """The peers stay whole, since a forecast reads none of their later weeks."""
+    then = replace(prepared, cases=up_to(prepared.cases, day))
+    # Today's final counts of the days that were then incomplete would give the future away.
+    if then.cases.triangle is None and (prepared.nowcast or lacks_past_delays(prepared)):
+        return replace(then, incomplete_days=prepared.late_days)
+    return then
+
+
+def _fair_baseline(then: PreparedSeries, weeks: int) -> np.ndarray | None:
+    """No change from the last week that the forecast could use."""
+    series = then.nowcasted
+    skipped = round(series.left_out / 7)
+    quantiles = baseline_quantiles(series.settled.to_numpy(), skipped + weeks)
+    return None if quantiles is None else quantiles[skipped:]
+
+
+def _scored(
+    daily: pd.Series, forecasts: Iterable[tuple[int, np.ndarray, np.ndarray | None]], form: Form
+) -> Backtest:
+    """Scores the paths and the baseline's quantiles from each position of the complete days."""
     values, rows, quantiles, averaged = daily.to_numpy(), [], [], 7 if form == "level" else 1
-    for origin, paths in forecasts:
-        observed = weekly_paths(values[origin + 1 :][: len(paths), None], form)[:, 0].round(6)
-        baseline = baseline_quantiles(values[: origin + 1], len(paths) // 7)
+    for origin, paths, baseline in forecasts:
         if baseline is None:
             continue
+        observed = weekly_paths(values[origin + 1 :][: len(paths), None], form)[:, 0].round(6)
         ours = np.quantile(np.sort(weekly_paths(paths, form)), HUB_LEVELS, axis=1).T
         for week in np.flatnonzero(observed >= 0).tolist():
             scores = weighted_interval_score(
@@ -103,26 +161,6 @@ def _scored(daily: pd.Series, forecasts: Iterable[tuple[int, np.ndarray]], form:
     columns = ["origin", "weeks_ahead", "week_end", "observed", "score", "baseline_score"]
     table = pd.DataFrame(rows, columns=columns)
     return Backtest(table, np.reshape(quantiles, (-1, HUB_LEVELS.size)))
-
-
-def backtest_prepared(prepared: PreparedSeries, weeks: int, seed: int = 0) -> Backtest:
-    """Forecasts from the last report by each week before the end, for up to a year.
-
-    Between two reports a day's count is a share of the later one, which was not yet known.
-    """
-    daily, report_days = prepared.daily, prepared.positions("end")
-    week_ends = report_days[-1] - 7 * np.arange(1, MOST_ORIGINS + 1)
-    latest = np.searchsorted(report_days, week_ends, side="right") - 1
-    origins = np.unique(report_days[latest[latest >= 0]]).tolist()
-    return backtest(
-        daily,
-        weeks,
-        origins,
-        seed=seed,
-        complete_days=len(prepared.settled),
-        form=prepared.cases.form,
-        peers=peers_of(prepared),
-    )
 
 
 def baseline_quantiles(daily: np.ndarray, weeks: int) -> np.ndarray | None:

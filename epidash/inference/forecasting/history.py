@@ -28,6 +28,7 @@ class History:
     peers: WeeklySeries | None = None  # the file's regions; None learns from the series alone
     reported: np.ndarray | None = None  # `daily` before a nowcast raised it
     open_days: int = 0  # the days before the incomplete ones that only the nowcast completed
+    revised: bool = False  # whether a triangle shows how it stood earlier, as none does for peers
 
     @classmethod
     def of(cls, prepared: PreparedSeries, peers: WeeklySeries | None) -> "History":
@@ -40,6 +41,7 @@ class History:
             peers=peers,
             reported=prepared.daily.to_numpy(),
             open_days=prepared.nowcast_days,
+            revised=prepared.cases.triangle is not None,
         )
 
     @property

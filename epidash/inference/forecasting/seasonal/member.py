@@ -21,7 +21,7 @@ def seasonal_member(histories: Sequence[History]) -> list[SeasonalProjection | N
         if history.weeks.size and history.weeks[-1] >= 0:
             weekday = (history.today - history.silent_days) % 7
             table = history.peers or history.as_table()
-            groups[table, weekday, history.open_days, history.form].append(history)
+            groups[table, weekday, history.open_days, history.revised, history.form].append(history)
     pools = {table: pool_of(table) for table in {key[0] for key in groups}}
     found: dict[History, SeasonalProjection] = {}
     for (table, *_shared), group in groups.items():
@@ -44,4 +44,7 @@ def _project(histories: list[History], pool: Pool) -> list[SeasonalProjection]:
         weeks = history.reported_weeks(end - ahead_of_pool)
         reported[stop - weeks.size : stop, column] = weeks
     series = WeeklySeries(own, int(ends.max()), first.dated, first.form == "count")
+    if first.revised:
+        # A backtest has only the peers' final counts, so their last weeks would give it the future.
+        pool = replace(pool, regions=replace(pool.regions, trust=0 * pool.regions.trust))
     return project_seasons(series, replace(series, values=reported), pool, first.open_days)
