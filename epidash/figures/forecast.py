@@ -1,5 +1,6 @@
 """Charts of a forecast, of R and incidence over time, and of past forecasts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,7 +25,7 @@ from epidash.figures.reported import bars_of, per_period, where_and_when
 from epidash.i18n import _, format_day, format_fixed, format_percent
 from epidash.inference.forecasting.backtest import Backtest
 from epidash.inference.forecasting.ranges import RANGE_LEVELS, ranges
-from epidash.inference.preparation.days import days_between
+from epidash.inference.preparation.days import Day, days_between
 from epidash.inference.preparation.final_counts import final_counts, open_periods
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.inference.rt import FEWEST_CASES
@@ -131,6 +132,22 @@ class ForecastCharts:
         caption = "" if nowcast.empty else _range_lines_caption()
         title = _("The last forecast and its outcome")
         return _with_ticks_on(self._over_time(traces, title, y, caption, by_weeks=True), ends)
+
+    def peak(self, weeks: int, days: Sequence[Day], heights: Sequence[float]) -> Figure:
+        """Draws the last `weeks`, and the median and 80% range of the peak's week and height."""
+        reported = self.prepared.weeks().iloc[-weeks:]
+        complete = reported["complete"]
+        half = 3 * one_day(reported.index)
+        edges, (height, low, high) = pd.Index([days[1] - half, days[2] + half]), heights
+        middle = pd.Index([days[0] - half, days[0] + half])
+        traces = [
+            *bars_of(reported["cases"][complete], _("Reported"), days=7),
+            *bars_of(reported["cases"][~complete], _("Incomplete week"), days=7, hollow=True),
+            *band(edges, [low, low], [high, high], _("80% ranges of week and height"), _CASES),
+            line(middle, [height, height], _("Expected peak"), _CASES),
+        ]
+        y = axis(per_period(self.prepared.cases, 7), zero=True)
+        return self._over_time(traces, _("The season and its peak"), y, by_weeks=True)
 
     def delays(self, shares: pd.Series) -> Figure:
         """Draws the share of a final count that is in after each delay."""

@@ -10,11 +10,11 @@ from epidash.cases.expected_counts import known_mean
 _OFFSET = 0.1  # of a typical peak; keeps the quiet months from deciding
 _SHIFTS = np.arange(-14, 15)  # weeks
 _LEAST_SHIFT = 2.5  # standard deviation in weeks, however alike the past seasons were
-_SIZE, _SIZE_WEEKS = 0.15, 25.0  # how a season differs as a whole, in typical rises, and how long
-_WAVE, _WAVE_WEEKS = 0.15, 4.0  # the same for its waves
+_SIZE, _SIZE_WEEKS = 0.22, 25.0  # how a season differs as a whole, in typical rises, and how long
+_WAVE, _WAVE_WEEKS = 0.2, 4.0  # the same for its waves
 _QUIET_SHARE = 0.35  # of those differences that is left outside the season
 _LEAST_NOISE = 0.02
-_MATCH_WEIGHT = 0.5  # below 1, since a few past seasons do not show all that can happen
+_MATCH_WEIGHT = 0.35  # below 1, since a few past seasons do not show all that can happen
 _TAIL_FREEDOM = 6
 
 
