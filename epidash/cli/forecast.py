@@ -55,6 +55,9 @@ def rt(cases: "CaseSeries", indicators: bool, incomplete_days: int | None, **int
     help="The last day of the hub's week of horizon 0. By default, the first week's.",
 )
 @click.option("--backtest", is_flag=True, help="Print how past forecasts of this series scored.")
+@click.option(
+    "--peak", is_flag=True, help="Print the chance that the peak has passed, and its range."
+)
 @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
 @_incomplete_days
 @with_files

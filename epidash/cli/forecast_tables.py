@@ -32,6 +32,7 @@ class ForecastRequest:
     target: str | None
     reference_date: dt.datetime | None
     backtest: bool
+    peak: bool
     seed: int
     incomplete_days: int | None
 
@@ -56,6 +57,10 @@ class ForecastRequest:
             ("--backtest", "--all-regions"): self.backtest and self.all_regions,
             ("--backtest", "--calendar"): self.backtest and self.calendar,
             ("--backtest", "--hubverse"): self.backtest and self.hubverse,
+            ("--peak", "--all-regions"): self.peak and self.all_regions,
+            ("--peak", "--backtest"): self.peak and self.backtest,
+            ("--peak", "--calendar"): self.peak and self.calendar,
+            ("--peak", "--hubverse"): self.peak and self.hubverse,
         }
         for (one, other), is_given in clashes.items():
             if is_given:
@@ -74,6 +79,9 @@ class ForecastRequest:
 
         peers = regions.peers if regions else None
         prepared = PreparedSeries(cases=cases, incomplete_days=self.incomplete_days, peers=peers)
+        if self.peak:
+            self._print_peak(prepared)
+            return
         result = self._in_periods(forecast_prepared(prepared, self.days, self.seed), prepared)
         if self.backtest:
             summary = backtest_prepared(prepared, self.days // 7, self.seed).summary()
@@ -86,6 +94,16 @@ class ForecastRequest:
         else:
             print_csv(ranges(result.samples))
         print_notes([*_quantity(prepared.cases), *result.notes])
+
+    def _print_peak(self, prepared: "PreparedSeries") -> None:
+        import pandas as pd
+
+        from epidash.surveillance.peak import peak_of
+        from epidash.views.forecast.peak import peak_in_words
+
+        peak = peak_of(prepared, self.seed)
+        print_csv(pd.DataFrame([peak.as_row()], pd.Index(prepared.daily.index[-1:], name="date")))
+        print_notes([*_quantity(prepared.cases), *peak_in_words(peak, prepared.cases)])
 
     def _print_all(self, regions: "Regions") -> None:
         import pandas as pd

@@ -27,7 +27,7 @@ ADVISED_SEASONS = 5
 _MOST_SEASONS = 10
 _WATCHED_WEEKS = 33  # as from week 40 to week 20, for which the method was made
 _KNOWN_SHARE = 0.75  # of those weeks, without which a past season is not used
-_SMALLEST_PEAK = 10  # cases a week in a typical season
+SMALLEST_PEAK = 10  # cases a week in a typical season
 _CONTRAST_WEEKS = 10
 _TYPICAL_CONTRAST = 2.0  # of the year's highest weeks to its lowest
 _LEAST_CONTRAST = 1.3  # in three seasons out of four
@@ -65,6 +65,8 @@ class Season:
     left_out: tuple[str, ...] = ()
     pandemic: tuple[str, ...] = ()
     """The past seasons that fell into the COVID-19 pandemic."""
+    starts: tuple[int, ...] = ()
+    """Where each season begins among the series' weeks; the first may begin before them."""
     now: SeasonLevel | None = None
     withheld: Withheld | None = None
 
@@ -107,13 +109,15 @@ def season_of_weeks(weeks: Weeks, left_out: Collection[str] | None) -> Season:
     own = calendar.season == calendar.season[-1]
     columns = {"value": weeks.values, "week": calendar.week, "complete": weeks.complete}
     present = pd.DataFrame({name: column[own] for name, column in columns.items()}, weeks.ends[own])
+    firsts = np.searchsorted(calendar.season, np.arange(len(table)))
+    starts = tuple((firsts - calendar.week[firsts]).tolist())
     season = Season(
-        calendar.labels, table, present, tuple(past[i] for i in used), left_out, pandemic
+        calendar.labels, table, present, tuple(past[i] for i in used), left_out, pandemic, starts
     )
     if len(used) < FEWEST_SEASONS:
         is_short = len(known) < FEWEST_SEASONS
         return replace(season, withheld="too_few_seasons" if is_short else "too_few_cases")
-    if weeks.unit == "count" and np.median(np.nanmax(watched[used], axis=1)) < _SMALLEST_PEAK:
+    if weeks.unit == "count" and np.median(np.nanmax(watched[used], axis=1)) < SMALLEST_PEAK:
         return replace(season, withheld="too_few_cases")
     if not _is_seasonal(table[used, :WEEKS_A_YEAR]):
         return replace(season, withheld="no_season")

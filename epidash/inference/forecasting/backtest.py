@@ -72,17 +72,13 @@ def backtest(
     This is for benchmarks on bare series. Without `seasonal`, only the present members take part.
     """
     check_request(7 * weeks, seed)
-    values, histories, tables = daily.to_numpy(), {}, {}
-    for origin in sorted(origins, reverse=True):
+    values, histories = daily.to_numpy(), {}
+    for origin in origins:
         if values.size <= origin + 7:
             continue
-        history = History(daily=values[: origin + 1], last_day=daily.index[origin], form=form)
-        # A pool knows what it had learnt by each week, so the latest serves all earlier origins.
-        if not peers and origin % 7 not in tables:
-            tables[origin % 7] = history.as_table()
+        known, day = values[: origin + 1], daily.index[origin]
         with suppress(InputError):  # too little was known then, so no forecast would have been made
-            histories[origin] = replace(history, peers=peers or tables[origin % 7]).checked()
-    histories = dict(reversed(histories.items()))
+            histories[origin] = History(daily=known, last_day=day, form=form, peers=peers).checked()
     paths = forecast_paths(list(histories.values()), 7 * weeks, seed, seasonal=seasonal)
     baselines = (baseline_quantiles(values[: origin + 1], weeks) for origin in histories)
     return _scored(daily, zip(histories, paths, baselines, strict=True), form)

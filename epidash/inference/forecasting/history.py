@@ -15,6 +15,7 @@ from epidash.inference.preparation.repairs import repair
 from epidash.inference.preparation.series import PreparedSeries
 
 _FEWEST_DAYS_A_WEEK = 5
+_TOTAL_SHARE = 0.8
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -97,6 +98,14 @@ class History:
         """Whether there is neither another region nor an earlier year to learn from."""
         alone = self.peers is None or self.peers.values.shape[1] == 1
         return alone and self.daily.size < YEAR
+
+    @property
+    def is_total(self) -> bool:
+        """Whether it has had nearly all of its peers' cases, so that they tell nothing more."""
+        if self.peers is None or not self.peers.whole or self.form != "count":
+            return False
+        totals = self.peers.totals[self.peers.days <= self.today][-self.weeks.size :][-52:]
+        return bool(np.nansum(self.weeks[-totals.size :]) > _TOTAL_SHARE * totals.sum())
 
     def reported_weeks(self, last_day: int) -> np.ndarray:
         """The weeks up to that day as they were reported, which is how the peers have them."""

@@ -10,6 +10,7 @@ from epidash.scenarios.forecast import ForecastScenario
 from epidash.views.document import Cell, Document, Section, Table
 from epidash.views.forecast.last_forecast import last_forecast_section
 from epidash.views.forecast.nowcast import nowcast_section
+from epidash.views.forecast.peak import peak_section
 from epidash.views.forecast.track_record import track_record
 from epidash.views.forecast.view import ForecastView, forecast_view
 
@@ -23,12 +24,14 @@ def forecast_document(scenario: ForecastScenario) -> Document:
     present = [charts[key] for key in ("rt", "incidence") if key in charts]
     late = nowcast_section(prepared, view.later, scenario.cases())
     last = last_forecast_section(scenario.past_forecast(prepared), prepared)
+    peak = peak_section(prepared, scenario.seed)
     sections = [
         Section(
             _("Forecast"),
             figures=ahead,
             tables=[view.weekly_table(), *view.daily_tables()],
         ),
+        replace(peak, paragraphs=peak.paragraphs[len(peak.lead.findings) :]),
         late,
         *([last] if last.tables else []),
         *([Section(_("The present situation"), figures=present)] if present else []),
@@ -39,7 +42,14 @@ def forecast_document(scenario: ForecastScenario) -> Document:
     return Document(
         title=scenario.name.strip() or summary.title,
         summary=replace(
-            summary, findings=[*summary.findings, *late.lead.findings, skill, *last.lead.findings]
+            summary,
+            findings=[
+                *summary.findings,
+                *peak.lead.findings,
+                *late.lead.findings,
+                skill,
+                *last.lead.findings,
+            ],
         ),
         sections=sections,
         method=method(view),
@@ -52,10 +62,12 @@ def method(view: ForecastView | None = None) -> list[str]:
     """The method in plain words. With a `view`, only the paragraphs that apply to it."""
     paragraphs = [
         _(
-            "The forecast is of what will be reported, not of infections. It blends three models: "
-            "a trend that fades, cases that cause further cases, and a wave that runs out of "
-            "susceptible people. None of them knows of coming measures, variants or changes in "
-            "testing."
+            "The forecast is of what will be reported, not of infections. Three models follow the "
+            "last months: a trend that fades, cases that cause further cases, and a wave that runs "
+            "out of susceptible people. A fourth learns from the file's past seasons and other "
+            "regions, and from past influenza seasons in the US. Each side counts for more where "
+            "it has lately been closer on this series. None of them knows of coming measures, "
+            "variants or changes in testing."
         ),
         _(
             "Weekday patterns are kept. Missed reports, backlogs and corrections are repaired "

@@ -73,13 +73,20 @@ def peak_in_words(peak: Peak, cases: CaseSeries) -> list[str]:
 def _ranges(peak: Peak, cases: CaseSeries) -> list[str]:
     week = _("No range is given for the peak's week: none has proved itself on past seasons.")
     height = _("No range is given for the peak's height: none has proved itself on past seasons.")
+    # Once the peak has more likely passed than not, the median is the highest week so far.
+    is_ahead = (peak.chance or 0) < 0.5
     if peak.week:
         week = _(
-"The peak is expected in the week to {median}, with an 80% range of {lower} to {upper}.")
+            "The peak is expected in the week to {median}, with an 80% range of {lower} to {upper}."
+        )
+        week = week if is_ahead else _("The 80% range of the peak's week is {lower} to {upper}.")
         week = _filled(week, map(format_day, peak.week))
     if peak.height:
-        height = _("The peak week is expected to have about {median}, "
-"with an 80% range of {lower} to {upper}.")
+        height = _(
+            "The peak week is expected to have about {median}, "
+            "with an 80% range of {lower} to {upper}."
+        )
+        height = height if is_ahead else _("The 80% range of its height is {lower} to {upper}.")
         height = _filled(height, map(partial(format_amount, cases, rounded=True), peak.height))
     return [week, height]
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from epidash.figures.forecast import ForecastCharts
 from epidash.i18n import _, format_percent
-from epidash.inference.forecasting.backtest import backtest_prepared
+from epidash.inference.forecasting.backtest import backtest_prepared, lacks_past_delays
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.views.document import Section, Table, rows_by_day
 
@@ -20,10 +20,6 @@ def track_record(prepared: PreparedSeries, weeks: int, seed: int) -> Section:
     if summary.empty:
         needed = _("The forecast cannot be tested on this series: that takes four complete weeks.")
         return Section(title, [needed])
-    method = _(
-        "Each past forecast used only the counts up to its own date, but as they stand today: "
-        "where counts are revised later, real forecasts do worse."
-    )
     held = (100 * summary[["held_50", "held_95"]]).round().astype(int)
     rows = rows_by_day(summary[["forecasts", "relative_score"]].round(2).join(held))
     columns = [
@@ -36,10 +32,29 @@ def track_record(prepared: PreparedSeries, weeks: int, seed: int) -> Section:
     shown = dict.fromkeys(summary.index[[0, -1]])
     return Section(
         title,
-        [_skill_in_words(summary), method],
+        [_skill_in_words(summary), _method(prepared)],
         [ForecastCharts(prepared).backtest(result, week) for week in shown],
         [Table(_("Past forecasts of this series"), columns, rows)],
     )
+
+
+def _method(prepared: PreparedSeries) -> str:
+    if prepared.cases.triangle is not None:
+        return _(
+            "Each past forecast used only what had been reported by its own date, as far back as "
+            "the file shows that. Earlier ones left out the days that are usually incomplete."
+        )
+    text = _(
+        "Each past forecast used only the counts up to its own date, but as they stand today: "
+        "where counts are revised later, real forecasts do worse."
+    )
+    if lacks_past_delays(prepared):
+        late = _(
+            "The file does not show how incomplete days stood then, so past forecasts left out "
+            "their last days, without a nowcast."
+        )
+        return f"{text} {late}"
+    return text
 
 
 def _skill_in_words(summary: pd.DataFrame) -> str:

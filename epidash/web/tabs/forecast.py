@@ -20,6 +20,7 @@ from epidash.views.document import Section, Table
 from epidash.views.forecast.document import method
 from epidash.views.forecast.last_forecast import last_forecast_section
 from epidash.views.forecast.nowcast import nowcast_section
+from epidash.views.forecast.peak import peak_section
 from epidash.views.forecast.track_record import track_record
 from epidash.views.forecast.view import forecast_view, known_later
 from epidash.web import controls
@@ -99,6 +100,7 @@ def _layout(state: ForecastState) -> Component:
     further = sub_tabs(
         "further",
         SubTab("numbers", _("The numbers"), [html.Div(id="forecast-table"), *_hubverse_button()]),
+        SubTab("peak", _("Peak"), [_filled_later("peak")]),
         SubTab("late-reports", _("Late reports"), [_filled_later("late-reports")]),
         SubTab("more-charts", _("More charts"), [charts]),
         SubTab("last-forecast", _("Last forecast"), [_filled_later("last-forecast")]),
@@ -224,6 +226,19 @@ def _show_details(state: ForecastState) -> tuple[Component, list[Component]]:
     except InputError:  # the live view shows the message
         raise PreventUpdate from None
     return table_view(table), section_view(record)
+
+
+@cached
+def _peak(scenario: ForecastScenario) -> Section:
+    return peak_section(scenario.prepared(), scenario.seed)
+
+
+@on_state(Output("peak", "children"))
+def _show_peak(state: ForecastState) -> list[Component]:
+    try:
+        return section_view(_peak(state.scenario(name="", weeks=1, calendar=None)))
+    except InputError:  # the live view shows the message
+        raise PreventUpdate from None
 
 
 @cached

@@ -16,11 +16,13 @@ _BATCH = 64  # series; larger arrays fall out of the processor's cache
 
 def seasonal_member(histories: Sequence[History]) -> list[SeasonalProjection | None]:
     """Each series' projection from its last usable day; None if that ends no known week."""
-    groups = defaultdict(list)
-    for history in histories:
+    groups, own_tables = defaultdict(list), dict[tuple, WeeklySeries]()
+    for history in sorted(histories, key=lambda history: -history.today):
         if history.weeks.size and history.weeks[-1] >= 0:
             weekday = (history.today - history.silent_days) % 7
-            table = history.peers or history.as_table()
+            # What sparse parts teach suits their smooth total worse than its own past does.
+            peers = None if history.is_total else history.peers
+            table = peers or _own_table(history, own_tables)
             groups[table, weekday, history.open_days, history.revised, history.form].append(history)
     pools = {table: pool_of(table) for table in {key[0] for key in groups}}
     found: dict[History, SeasonalProjection] = {}
@@ -29,6 +31,17 @@ def seasonal_member(histories: Sequence[History]) -> list[SeasonalProjection | N
             batch = group[start : start + _BATCH]
             found |= zip(batch, _project(batch, pools[table]), strict=True)
     return [found.get(history) for history in histories]
+
+
+def _own_table(history: History, tables: dict[tuple, WeeklySeries]) -> WeeklySeries:
+    """The series as its own only peer, or a later edition among `tables` that only adds weeks.
+
+    A pool knows what it had learnt by each week, so a backtest needs to fit only the latest.
+    """
+    own = history.as_table()
+    later = tables.setdefault((own.last_day - 7 * len(own.values), own.dated, own.whole), own)
+    is_same = np.array_equal(later.values[: len(own.values)], own.values, equal_nan=True)
+    return later if is_same else own
 
 
 def _project(histories: list[History], pool: Pool) -> list[SeasonalProjection]:

@@ -39,6 +39,11 @@ class WeeklySeries:
         return self.last_day - 7 * np.arange(len(self.values))[::-1]
 
     @cached_property
+    def totals(self) -> np.ndarray:
+        """Each week's sum over the series."""
+        return np.nansum(self.values, axis=1)
+
+    @cached_property
     def offset(self) -> np.ndarray:
         """What is added to a value before its root is taken."""
         usual = fading_mean(self.values, _MEMORY)
