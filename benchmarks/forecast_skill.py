@@ -3,15 +3,13 @@
 Needs EPIDASH_VALIDATION_DATA.
 """
 
-import os
-import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.timing import report
+from benchmarks.timing import report, validation_data
 from epidash.inference.forecasting.backtest import Backtest, backtest
 from epidash.inference.forecasting.ensemble import forecast
 from epidash.inference.scores import HUB_LEVELS, interval_holds, weighted_interval_score
@@ -70,14 +68,14 @@ def _columns(table: pd.DataFrame) -> list[pd.Series]:
     return [table[name] for name in table]
 
 
-def _spread_weeks(totals: Iterable[float], start: pd.Timestamp) -> pd.Series:
+def spread_weeks(totals: Iterable[float], start: pd.Timestamp) -> pd.Series:
     values = np.repeat(np.fromiter(totals, float) / 7, 7)
     return pd.Series(values, pd.date_range(start, periods=values.size))
 
 
-def _as_weekly(daily: pd.Series) -> pd.Series:
+def as_weekly(daily: pd.Series) -> pd.Series:
     weeks = daily.to_numpy()[: len(daily) // 7 * 7].reshape(-1, 7)
-    return _spread_weeks(weeks.sum(axis=1), daily.index[0])
+    return spread_weeks(weeks.sum(axis=1), daily.index[0])
 
 
 def _thin(daily: pd.Series, random: np.random.Generator) -> pd.Series:
@@ -97,43 +95,48 @@ def _damaged(series: list[pd.Series], shares: np.ndarray) -> Iterator[Backtest]:
         yield Backtest(targets, np.vstack([part.quantiles for part in parts]))
 
 
-def other_diseases(data: Path) -> dict[str, list[pd.Series]]:
-    uploads = data / "uploads"
-    mpox = pd.read_csv(uploads / "owid_mpox_long.csv", parse_dates=["date"])
-    mpox = mpox.pivot(index="date", columns="location", values="new_cases").asfreq("D")
-    flu = pd.read_csv(uploads / "rki_influenza_weekly.tsv", sep="\t").query("Altersgruppe == '00+'")
+def mpox(data: Path) -> pd.DataFrame:
+    table = pd.read_csv(data / "uploads/owid_mpox_long.csv", parse_dates=["date"])
+    table = table.pivot(index="date", columns="location", values="new_cases").asfreq("D")
+    return table[["Brazil", "Germany", "United States"]]
+
+
+def german_influenza(data: Path) -> pd.DataFrame:
+    """Each region's weekly cases, spread over their days."""
+    table = pd.read_csv(data / "uploads/rki_influenza_weekly.tsv", sep="\t")
+    regions = table.query("Altersgruppe == '00+'").sort_values("Meldewoche").groupby("Region")
     monday = pd.Timestamp("2019-12-30")
-    return {
-        "Mpox, 2022": _columns(mpox.loc[:"2022-12-31", ["Brazil", "Germany", "United States"]]),
-        "Influenza in Germany, weekly": [
-            _spread_weeks(rows.sort_values("Meldewoche")["Fallzahl"], monday)
-            for _, rows in flu.groupby("Region")
-        ],
-    }
+    return pd.DataFrame({name: spread_weeks(rows["Fallzahl"], monday) for name, rows in regions})
 
 
-def first_waves(data: Path) -> Iterator[Backtest]:
-    """The first month after a country's first week with over 30 cases of COVID-19."""
+def first_cases(data: Path) -> Iterator[tuple[pd.Series, int]]:
+    """Countries' cases of COVID-19, and the position that ends their first week with over 30."""
     table = pd.read_csv(data / "uploads/jhu_global_wide.csv", index_col="Country/Region")
+    days = pd.to_datetime(table.columns[4:], format="%m/%d/%y")
     for totals in table.iloc[:, 3:].groupby(level=0).sum().to_numpy(dtype=float):
-        daily = pd.Series(np.diff(totals))
+        daily = pd.Series(np.diff(totals), days)
         if daily.sum() > 20_000:
-            first = int(np.argmax(daily.rolling(7).sum() > 30))
-            yield backtest(daily, 4, range(first, first + 30, 3))
+            yield daily, int(np.argmax(daily.rolling(7).sum() > 30))
+
+
+def european_rates(data: Path, illness: str) -> pd.DataFrame:
+    """The countries' weekly consultation rates for "ili" or "ari", in their last version."""
+    history = pd.read_csv(data / f"seasonal/{illness}_europe/history.csv", parse_dates=["week_end"])
+    return history.groupby(["week_end", "location"])["value"].last().unstack().asfreq("7D")
 
 
 def weekly_rates(data: Path) -> dict[str, pd.DataFrame]:
     """Backtests of Europe's consultation rates since 2022, and of US states' percentages."""
     folder, tables = data / "seasonal", {}
     for name in ("ili", "ari"):
-        history = pd.read_csv(folder / f"{name}_europe/history.csv", parse_dates=["week_end"])
-        final = history.groupby(["week_end", "location"])["value"].last().unstack()
-        tables[f"{name.upper()} rates in Europe"] = final.asfreq("7D").loc["2022-09":] / 7, "rate"
-    states = pd.read_csv(folder / "ilinet_us_2010_2023.csv", index_col="week_end")
+        final = european_rates(data, name).loc["2022-09":]
+        tables[f"{name.upper()} rates in Europe"] = final / 7, "rate"
+    states = pd.read_csv(folder / "ilinet_us_2010_2023.csv", index_col=0, parse_dates=True)
     tables["ILI percentages in the US"] = states.iloc[200:400, ::4], "level"
     summaries = {}
     for name, (table, form) in tables.items():
-        series = (pd.Series(np.repeat(weeks.to_numpy(), 7)) for weeks in _columns(table))
+        days = pd.date_range(end=table.index[-1], periods=7 * len(table))
+        series = (pd.Series(np.repeat(weeks.to_numpy(), 7), days) for weeks in _columns(table))
         results = (backtest(d, 4, _origins(d, n, 5), form=form) for n, d in enumerate(series))
         summaries[name] = _mean_summary(result for result in results if len(result.targets) > 10)
     return summaries
@@ -150,9 +153,7 @@ def _report(name: str, summary: pd.DataFrame) -> None:
 
 
 def main() -> None:
-    if not (folder := os.environ.get("EPIDASH_VALIDATION_DATA")):
-        sys.exit("Set EPIDASH_VALIDATION_DATA to the folder with the validation data.")
-    data = Path(folder)
+    data = validation_data()
     scored = score_hub(data / "forecast")
     for horizon, skills in skill_by_country(scored).iterrows():
         held = scored["held"][scored["horizon"] == horizon].mean()
@@ -169,14 +170,15 @@ def main() -> None:
     _report("Ukrainian oblasts", against_baseline(ukrainian, 2))
     random = np.random.default_rng(0)
     _report("Districts, 2% of cases", against_baseline((_thin(d, random) for d in german), 6))
-    _report("Districts, weekly", against_baseline(map(_as_weekly, german), 6))
+    _report("Districts, weekly", against_baseline(map(as_weekly, german), 6))
     gaps = np.where(np.arange(28) % 3 == 0, np.nan, 1)
     _report("Districts, gaps", _mean_summary(_damaged(german, gaps)))
     late = np.array([0.9, 0.7, 0.4, 0.1])
     _report("Districts, late reports", _mean_summary(_damaged(german, late)))
-    _report("First waves of 2020", _mean_summary(first_waves(data)))
-    for name, series in other_diseases(data).items():
-        _report(name, against_baseline(series, 1))
+    waves = (backtest(daily, 4, range(at, at + 30, 3)) for daily, at in first_cases(data))
+    _report("First waves of 2020", _mean_summary(waves))
+    _report("Mpox, 2022", against_baseline(_columns(mpox(data).loc[:"2022-12-31"]), 1))
+    _report("Influenza in Germany, weekly", against_baseline(_columns(german_influenza(data)), 1))
     for name, summary in weekly_rates(data).items():
         _report(name, summary)
 

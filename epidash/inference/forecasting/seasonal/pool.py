@@ -81,11 +81,11 @@ def pool_of(table: WeeklySeries) -> Pool:
     if table.values.shape[1] == 1:
         return _fit(table)
     values = np.ascontiguousarray(table.values)
-    return _remembered(values.tobytes(), len(values), table.last_day, table.dated, table.whole)
+    return fit_remembered(values.tobytes(), len(values), table.last_day, table.dated, table.whole)
 
 
 @lru_cache(maxsize=8)
-def _remembered(values: bytes, weeks: int, last_day: int, dated: bool, whole: bool) -> Pool:
+def fit_remembered(values: bytes, weeks: int, last_day: int, dated: bool, whole: bool) -> Pool:
     return _fit(WeeklySeries(np.frombuffer(values).reshape(weeks, -1), last_day, dated, whole))
 
 
