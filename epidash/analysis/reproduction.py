@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import numpy as np
 
 from epidash.models.declaration import Model
 from epidash.simulation.run import Run
-from epidash.simulation.strata.axis import Mixing, Strata, spectral_radius
+from epidash.simulation.strata.axis import Mixing, Strata, spectral_radii
 from epidash.simulation.strata.system import stratified_system
 from epidash.simulation.system import Compiled, stacked, system_of
 
@@ -60,7 +61,13 @@ def effective_reproduction_number(run: Run) -> np.ndarray | None:
     if strata := setup.strata:
         local = setup.system.by_stratum({n: np.reshape(v, (-1, 1)) for n, v in course.items()})
         sizes = np.moveaxis(run.sizes / setup.scales, 1, 0)
-        mixings = (strata.mixing(day, setup.values_on(day)) for day in run.times)
+        # The last time may be the first under another mixing.
+        begins = [*(begin for begin, __ in setup.stretches()), run.times[-1]]
+        firsts = np.searchsorted(run.times, begins).tolist()
+        mixings = (
+            (slice(first, following), strata.mixing(day, setup.values_on(day)))
+            for day, first, following in zip(begins, firsts, [*firsts[1:], None], strict=True)
+        )
         constants = setup.system.constants(local, setup.values)
         return _stratified_radius(model, strata, sizes, constants, mixings)
     constants = setup.system.constants(course, setup.values)
@@ -112,7 +119,7 @@ def _uneven_r0(model: Model, values: Mapping[str, float], strata: Strata) -> flo
         return np.inf
     sizes[np.isnan(sizes)] = sum(start[name] for name in model.people)
     constants, mixing = system.constants(local, values), strata.mixing(0, values)
-    return _stratified_radius(model, strata, sizes, constants, [mixing])[0]
+    return _stratified_radius(model, strata, sizes, constants, [(slice(None), mixing)])[0]
 
 
 def _stratified_radius(
@@ -120,25 +127,69 @@ def _stratified_radius(
     strata: Strata,
     sizes: np.ndarray,
     constants: Sequence[Any],
-    mixings: Iterable[Mixing],
+    mixings: Iterable[tuple[slice, Mixing]],
 ) -> np.ndarray:
-    """A radius for each time. `sizes` are scaled, and by compartment, time and stratum."""
+    """A radius for each time. `sizes` are scaled, and by compartment, time and stratum.
+
+    Each mixing comes with the times at which it holds.
+    """
     system, shape = stratified_system(model), sizes.shape[1:]
     sizes = np.array(_with_traces(model, sizes))
     inputs = system.inputs(sizes, constants, strata.shares)
-
-    def matrices(entries: list[Any], rows: int, columns: int) -> np.ndarray:
-        return np.moveaxis(stacked(entries, *shape), 0, -1).reshape(*shape, rows, columns)
-
+    kinds, infected, order = system.kinds, len(model.infected), _course_of_infection(model)
     with np.errstate(all="ignore"):
         # Infections are linear in the pressure met, so any will do.
-        with_met, infected = [*inputs, *[0.0] * system.kinds], len(model.infected)
-        moves = _moves(model, inputs, system.rates(with_met, constants), shape)
-        arrivals = matrices(system.slopes_by_met(with_met, constants), infected, system.kinds)
-        exerted = matrices(system.pressure_slopes(inputs, constants), system.kinds, infected)
-        passed_on = exerted @ _generations(moves, arrivals)
-    radius = np.array([spectral_radius(*pair) for pair in zip(mixings, passed_on, strict=True)])
+        with_met = [*inputs, *[0.0] * kinds]
+        rates = system.rates(with_met, constants)
+        arrivals = stacked(system.slopes_by_met(with_met, constants), *shape)
+        arrivals = arrivals.reshape(infected, kinds, *shape)
+        if order is None:
+            moves = _moves(model, inputs, rates, shape)
+            days = _generations(moves, np.moveaxis(arrivals, (0, 1), (2, 3)))
+            days = np.moveaxis(days, (2, 3), (0, 1))
+        else:
+            days = _generations_in_order(model, order, inputs, rates, arrivals)
+        exerted = stacked(system.pressure_slopes(inputs, constants), *shape)
+        passed_on = np.einsum("aits,ibts->tsab", exerted.reshape(kinds, infected, *shape), days)
+    radius = np.concatenate([spectral_radii(mixing, passed_on[times]) for times, mixing in mixings])
     return np.where(radius > _UNBOUNDED, np.inf, radius)
+
+
+@lru_cache(maxsize=64)
+def _course_of_infection(model: Model) -> tuple[str, ...] | None:
+    """The infected compartments in the order of passing through them; None if any is revisited."""
+    sorter = TopologicalSorter(dict.fromkeys(model.infected, ()))
+    for flow in model.flows:
+        if "infections" not in flow.counts and {flow.source, flow.target} <= set(model.infected):
+            sorter.add(str(flow.target), str(flow.source))
+    try:
+        return tuple(sorter.static_order())
+    except CycleError:
+        return None
+
+
+def _generations_in_order(
+    model: Model,
+    order: Sequence[str],
+    state: Sequence[Any],
+    rates: Sequence[Any],
+    arrivals: np.ndarray,
+) -> np.ndarray:
+    """`_generations` by substitution, which is far quicker. The compartments are the first axis."""
+    days, infected = arrivals.copy(), model.infected
+    for name in order:
+        size = state[model.compartment_names.index(name)]
+        exits = [
+            (flow.target, rate / size)
+            for flow, rate in zip(model.flows, rates, strict=True)
+            if flow.source == name and "infections" not in flow.counts
+        ]
+        leaving, row = _SLOWEST_EXIT + sum(per_head for __, per_head in exits), infected.index(name)
+        days[row] /= np.where((leaving > 0) & np.isfinite(leaving), leaving, np.nan)
+        for target, per_head in exits:
+            if target in infected:
+                days[infected.index(target)] += per_head * days[row]
+    return days
 
 
 def _with_traces(model: Model, state: Iterable[Any]) -> list[Any]:

@@ -40,6 +40,7 @@ def check_free(model: Model, labels: Mapping[str, str]) -> None:
             )
 
 
+@lru_cache(maxsize=64)
 def population_parameter(model: Model) -> str | None:
     """The parameter, usually N, that the people on day 0 add up to, if there is one."""
     total = sum(model.expand(c.start) for c in model.compartments if c.name in model.people)

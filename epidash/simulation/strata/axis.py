@@ -14,6 +14,7 @@ from epidash.models.declaration import Model, Parameter
 from epidash.models.strata import Profile
 
 _DENSE_UP_TO = 40
+_SQUARINGS, _SETTLED = 9, 1e-11
 
 
 class Mixing(Protocol):
@@ -142,3 +143,25 @@ def spectral_radius(mixing: Mixing, passed_on: np.ndarray) -> float:
         except ArpackError:
             pass  # Nearly equal eigenvalues can defeat the iteration, but not the dense method.
     return float(abs(np.linalg.eigvals(next_generation(np.eye(size)))).max(initial=0))
+
+
+def spectral_radii(mixing: Mixing, passed_on: np.ndarray) -> np.ndarray:
+    """`spectral_radius` for each entry along the first axis of `passed_on`, such as each day."""
+    days, strata, kinds = passed_on.shape[:3]
+    radii = np.full(days, np.nan)
+    if kinds == 1 and strata <= _DENSE_UP_TO:
+        # A high power of a matrix without negative entries shows its leading eigenvector, and the
+        # least and the greatest growth of that vector's entries enclose the radius.
+        matrices = powers = (mixing @ np.eye(strata)) * passed_on[:, None, :, 0, 0]
+        with np.errstate(all="ignore"):
+            for __ in range(_SQUARINGS):
+                powers = powers @ powers
+                powers /= powers.sum(axis=(1, 2), keepdims=True)
+            vectors = powers.sum(axis=2, keepdims=True)
+            growth = (matrices @ vectors / vectors)[..., 0]
+            is_settled = np.ptp(growth, axis=1) <= _SETTLED * growth.min(axis=1)
+        is_settled &= matrices.min(axis=(1, 2)) >= 0
+        radii[is_settled] = growth[is_settled].mean(axis=1)
+    for day in np.flatnonzero(np.isnan(radii)):
+        radii[day] = spectral_radius(mixing, passed_on[day])
+    return radii
