@@ -9,7 +9,7 @@ from epidash.analysis.ensembles import stochastic_runs
 from epidash.errors import InputError
 from epidash.models.language import parse_model
 from epidash.simulation import Intervention, Seasonality, simulate
-from epidash.simulation.ensemble import stochastic
+from epidash.simulation.ensemble import events
 from epidash.simulation.ensemble.stochastic import solve_stochastic
 
 
@@ -105,6 +105,6 @@ def test_models_that_events_cannot_follow_are_refused(monkeypatch):
     both_ways = parse_model("S -> I: beta*S*I/N\nI -> R: I - 3*R\nN = 100")
     with pytest.raises(InputError, match="runs backwards"):
         stochastic_runs(simulate(both_ways, days=20), runs=40)
-    monkeypatch.setattr(stochastic, "_FREE_STEPS", 100)
+    monkeypatch.setattr(events, "_FREE_STEPS", 100)
     with pytest.raises(InputError, match="too many events"):
         stochastic_runs(simulate("seir", {"sigma": 1000, "I0": 1e5}), runs=40)
