@@ -20,6 +20,7 @@ from epidash.i18n import _
 from epidash.models.declaration import Model
 from epidash.progress import Progress, no_progress
 from epidash.settings import settings
+from epidash.simulation.campaigns import vaccines_of
 from epidash.simulation.checks import checked_number
 from epidash.simulation.run import Run
 from epidash.simulation.schedule import Intervention, Span, build_schedule, changeable
@@ -222,9 +223,15 @@ def _attempt(setup: Setup, measure: Span, limit: float | None, step: int) -> Goa
 def _is_in_trough(run: Run) -> bool:
     """Whether infection is nearly gone at the end, but returns as the susceptible refill."""
     setup, infected = run.setup, run.total(run.setup.model.infected)
-    wanes = any(campaign.waning for campaign in setup.campaigns)
-    if not ((setup.model.is_replenished or wanes) and infected[-1] < _TROUGH * infected.max()):
+    if not infected[-1] < _TROUGH * infected.max():
         return False
+    if not setup.model.is_replenished:
+        # Only those whom a waning vaccine protects can become susceptible again.
+        waned = {item.name("efficacy"): 0.0 for item in vaccines_of(setup.campaigns) if item.wanes}
+        if not waned:
+            return False
+        course = effective_reproduction_number(replace(run, setup=setup.with_values(waned)))
+        return course is None or bool(course[-1] > 1)
     values = setup.values_on(setup.days)
     r0 = basic_reproduction_number(setup.model, values, setup.strata)
     return r0 is None or r0 > 1

@@ -48,7 +48,7 @@ def taylor_series(run: Run, *, order: int = DEFAULT_ORDER) -> TaylorSeries:
     """Expands a run in powers of time about day 0, by the differential transformation.
 
     Args:
-        run: What `simulate` returned, for a model without delays or districts.
+        run: What `simulate` returned, for a model without delays, districts or age groups.
         order: The highest power, from 1 to 20.
 
     Returns:
@@ -104,8 +104,8 @@ def _coefficients(setup: Setup, order: int) -> np.ndarray:
     model = setup.model
     if not model.is_ordinary:
         raise input_error(
-            "One series cannot follow the model {model}, which has delays or districts. "
-            "Choose a model without them.",
+            "One series cannot follow the model {model}, which has delays, districts or age "
+            "groups. Choose a model without them.",
             model=model.key,
         )
     start = [float(size) for size in setup.system.start(setup.values)]

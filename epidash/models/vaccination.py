@@ -18,8 +18,8 @@ from epidash.models.strata import check_free
 from epidash.models.units import Unit
 
 UNVACCINATED, PROTECTED = "unvaccinated", "protected"
-_LAST_MOMENT = 0.01
-"""Doses taper off once fewer people are left than they reach in this share of a day."""
+_LAST_FEW = 1e-4
+"""Doses taper off once the unvaccinated are fewer than this share of the people on day 0."""
 
 SETTINGS = {
     parameter.name: parameter
@@ -207,7 +207,8 @@ class _Split:
         layer, taking = f"v{vaccine.mark}", vaccine.name("taking")
         yield from self.declared_flows(layer, vaccine)
         yield Flow(None, None, vaccine.name("given"), ("vaccinations",))
-        among = f"max({UNVACCINATED}, {_LAST_MOMENT} * {taking} + {NOBODY})"
+        starts = (f"({item.start})" for item in self.model.compartments if item.name in self.parts)
+        among = f"max({UNVACCINATED}, {_LAST_FEW} * ({' + '.join(starts)}) + {NOBODY})"
         for name, part in self.parts.items():
             is_infected = name in self.model.infected
             target = part["w" if is_infected else layer]

@@ -67,11 +67,15 @@ class AgesEntry(Part):
         return _groups(self.model_dump_json(), model)
 
     def without_uploads(self) -> Self:
-        """The country's ages and contacts in place of the user's own, in the same bands."""
+        """The country's ages and contacts in place of the user's own, in the same bands.
+
+        The total stays, since beds and doses were set for it.
+        """
         if self.own is None:
             return self
         breaks = self.breaks or ", ".join(str(band.first) for band in sorted(self._plain().bands))
-        return self.model_copy(update={"own": None, "breaks": breaks})
+        total = sum(self.own.population.values()) or self.population
+        return self.model_copy(update={"own": None, "breaks": breaks, "population": total})
 
     def _plain(self) -> AgeGroups:
         own, breaks = self.own or OwnAges(), self.breaks or None
@@ -132,7 +136,7 @@ class CampaignEntry(Part):
     order: str = Field(default="", max_length=1000, title=N_("Order"))
     """Age groups with commas between them, or "oldest-first" or "youngest-first"."""
     uptake: Entered = SETTINGS["uptake"].default
-    delay: Entered = SETTINGS["delay"].default
+    delay: Entered = float(SETTINGS["delay"].default)
     efficacy: Entered = SETTINGS["efficacy"].default
     severe_efficacy: Entered = None
     waning: Entered = None

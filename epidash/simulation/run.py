@@ -119,9 +119,22 @@ class Run:
         return (
             *self.notes,
             *campaign_notes(self.setup.model),
+            *self._moved_r0(),
             *self._negative_compartments(),
             *self._rebound_from_nobody(),
         )
+
+    def _moved_r0(self) -> list[str]:
+        model = self.setup.model
+        uneven = [name for name, factors in model.profiles.items() if np.ptp(factors) > 0]
+        if model.transmission != "R0" or {"R0", *self.setup.system.held}.isdisjoint(uneven):
+            return []
+        return [
+            _(
+                "The values by age make some groups more infectious than others, so this run's R₀ "
+                "differs from the one that is set."
+            )
+        ]
 
     def _negative_compartments(self) -> list[str]:
         lowest = self.sizes.min(axis=2)

@@ -198,6 +198,8 @@ def _blame(names: list[str], error: InputError) -> InputError:
 
 def _span(model: Model, item: Intervention, start_date: dt.date | None) -> Span:
     if str(item.parameter).startswith("contacts_") and item.parameter not in model.defaults:
+        if not any(name.startswith("contacts_") for name in model.defaults):
+            raise input_error("It needs age groups. Add them, or remove it.")
         raise input_error(
             "It needs age groups whose contacts have the part “{name}”. Add them, or remove it.",
             name=item.parameter.removeprefix("contacts_"),

@@ -21,7 +21,8 @@ def is_numeric(cells: pd.Series) -> bool:
 def numbers_in(cells: pd.DataFrame, *, counts: bool = True) -> pd.DataFrame:
     """Parses a table of numbers. Blank cells become NaN, and any other text is refused."""
     # All at once, so that every column is read with the same decimal sign.
-    texts = pd.Series(cells.to_numpy().ravel(), dtype=str)
+    span = " … ".join(dict.fromkeys(map(str, [*cells.columns[:1], *cells.columns[-1:]])))
+    texts = pd.Series(cells.to_numpy().ravel(), dtype=str, name=span)
     numbers = parse_numbers(texts, counts=counts).astype(float)
     unreadable = texts[~(numbers.abs() <= 1e11) & ~texts.isin(("", "-", "–", "NA", "NaN", "."))]
     if len(unreadable):

@@ -83,7 +83,7 @@ def age_band(label: str) -> tuple[float, float] | None:
         return ages[0], ages[1]
     if len(ages) != 1:
         return None
-    if re.search(r"[+>≥]|over|plus|older|älter|\bab\b|GE|старш|以上", label):
+    if re.search(r"[+>≥]|over|plus|older|above|älter|mehr|\bab\b|GE|старш|以上", label):
         return ages[0], math.inf
     if re.search(r"<|under|unter|LT|до|未満", label, re.IGNORECASE):
         return 0, ages[0] - 1

@@ -43,7 +43,8 @@ def band_of(label: Any) -> Band | None:
     text = str(label)
     # A spreadsheet turns 5-9 into a date, whose day or month must not pass for an age.
     is_date = re.search(r"\d[./]|\d{4}|\d-[A-Za-z]{3}$|^[A-Za-z]{3}-\d", text)
-    if is_date or (ages := age_band(text)) is None:
+    # A column without a name, such as a matrix's first, is called by its number: #1.
+    if is_date or text.startswith("#") or (ages := age_band(text)) is None:
         return None
     first, last = int(ages[0]), ages[1] - bool(_HALF_OPEN.search(text))
     return Band(first, last) if first <= last else None

@@ -21,7 +21,7 @@ _CLEARLY_BETTER = 0.7
 _NOTICEABLE = 0.02
 
 
-def checked_population(population: Any) -> pd.Series:
+def checked_population(population: Any, fewest: float = 1e-6) -> pd.Series:
     """People by group, under labels that are text."""
     if not isinstance(population, pd.Series | Mapping) or not 0 < len(population) <= MAX_GROUPS:
         raise input_error(
@@ -34,7 +34,7 @@ def checked_population(population: Any) -> pd.Series:
         twice = next(label for label in labels if labels.count(label) > 1)
         raise input_error("The group “{name}” is there twice. Remove one.", name=twice)
     people = [
-        checked_number(_("The population of “{name}”").format(name=label), size, (1e-6, 1e11))
+        checked_number(_("The population of “{name}”").format(name=label), size, (fewest, 1e11))
         for label, size in population.items()
     ]
     return pd.Series(people, pd.Index(labels, name="age_group"), name="people")

@@ -14,14 +14,18 @@ from epidash.cases.regions.commuters import POPULATION
 from epidash.cases.regions.tables import columns_called, is_numeric, numbers_in
 from epidash.cases.values.vocabulary import is_total
 from epidash.errors import InputError, input_error
+from epidash.i18n import format_number
 from epidash.simulation.ages.bands import OLDEST, Band, adjoining_bands, band_of
 from epidash.simulation.ages.groups import AgeGroups
 
 _AGE = r"(^|[\W_])age|alter|вік"
 _PEOPLE = rf"{POPULATION}|people|persons|personen|anzahl|^count$|осіб"
 _SETTING = r"setting|location|place|layer|^ort$|bereich|місце"
-_PERSON = r"person|particip|^part|respond|^from|^ego|^von|teilnehm|особ"
-_CONTACT = r"(age|alter|вік).*(contact|kontakt|контакт)|(contact|kontakt).*(age|alter)|^to$|^cnt"
+_PERSON = r"person|particip|^part|respond|^from|^ego|^von|teilnehm|особ|contactor|^age.?(group)?$"
+_CONTACT = (
+    r"(age|alter|вік).*(contact(?!or)|kontakt|контакт)|(contact(?!or)|kontakt).*(age|alter)"
+    r"|tactee|^to$|^cnt"
+)
 _ALL = "all"
 _USUAL_SETTINGS = {
     "home": r"home|household|haushalt|zuhause|дім|вдома",
@@ -70,7 +74,9 @@ def read_population(path: str | Path, name: str | None = None) -> pd.Series:
         table = _without_footnotes(table)
         table = table[[band_of(label) is not None or not is_total(label) for label in table[ages]]]
         numeric = [column for column in table if column != ages and is_numeric(table[column])]
-        sizes = columns_called(table[numeric], _PEOPLE) or numeric
+        named = columns_called(table[numeric], _PEOPLE)
+        # Beside columns for women and men stands their total.
+        sizes = named or [column for column in numeric if is_total(column)] or numeric
         if len(sizes) != 1:
             raise input_error(
                 "It needs a column of age bands and one called “population”. Its columns are: "
@@ -81,6 +87,11 @@ def read_population(path: str | Path, name: str | None = None) -> pd.Series:
         bands = adjoining_bands(table[ages])
         for label in table[ages][~(people >= 0)][:1]:
             raise input_error("The people of “{name}” are missing or negative.", name=label)
+        if people.sum() < (2 if named else 102):
+            raise input_error(
+                "Its numbers add up to {total}, so they look like shares. Give numbers of people.",
+                total=format_number(people.sum()),
+            )
         if max(bands).first > OLDEST:
             top = min(band.first for band in bands if band.last >= OLDEST)
             bands = [Band(top, np.inf) if band.first >= top else band for band in bands]
@@ -150,6 +161,8 @@ def _without_footnotes(table: pd.DataFrame) -> pd.DataFrame:
 
 def _setting_name(label: str) -> str:
     """The usual name of a setting, so that measures find it, or else the label as one word."""
+    if is_total(label):
+        return _ALL
     usual = (key for key, words in _USUAL_SETTINGS.items() if re.match(words, label, re.IGNORECASE))
     return next(usual, re.sub(r"\W+", "_", label.lower()).strip("_"))
 

@@ -51,6 +51,7 @@ _SETTING_LABELS = {
 }
 _SHIELD = re.compile(r"contacts_(\d{1,3})(?:plus|to(\d{1,3}))")
 _ANY_NUMBER = (-1e12, 1e12)
+_MOST_OWN_BANDS = 21
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +130,7 @@ class AgeGroups(Strata):
         Args:
             country: Its code, such as "DEU" or "DE", or its name.
             breaks: The first age of each band, such as [0, 18, 60]. By default there are 16 bands
-                of five years, up to 75+, or else those of a population by age.
+                of five years, up to 75+, or else those of a population by age that has at most 21.
             population: A district's own people, in place of the country's: a total, or people by
                 any age bands. Contacts with an age are in proportion to its share of the people.
             year: The year of the country's population, from 2020 to 2030. Later ones are projected.
@@ -141,9 +142,10 @@ class AgeGroups(Strata):
         code, bands = countries.country_code(country), countries.SURVEYED
         years = countries.people_by_year(code, year)
         if isinstance(population, pd.Series | Mapping):
-            people = checked_population(population)
+            people = checked_population(population, fewest=0)
             own = _whole_life(list(people.index))
-            years, bands = by_year(own, people.to_numpy(), years), sorted(own)
+            years = by_year(own, people.to_numpy(), years)
+            bands = sorted(own) if len(own) <= _MOST_OWN_BANDS else bands
         elif population is not None:
             years *= checked_number(_("Population"), population, (1, 1e11)) / years.sum()
         elif code == "UKR":
@@ -395,6 +397,11 @@ def _gathered(
     contacts between two given people of the former groups.
     """
     labels, people = [str(band) for band in bands], overlap.sum(axis=1)
+    if not people.all():
+        raise input_error(
+            "Nobody is of the ages {ages}. Choose wider age bands.",
+            ages=listing(np.array(labels)[people == 0]),
+        )
     return pd.Series(people, labels), {
         setting: pd.DataFrame(overlap @ matrix @ overlap.T / people[:, None], labels, labels)
         for setting, matrix in pairs.items()
