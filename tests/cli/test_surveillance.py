@@ -125,3 +125,12 @@ def test_only_long_work_shows_progress(monkeypatch, capsys, step, shown):
         for share in (0.25, 0.5, 0.75, 1):
             progress(share)
     assert capsys.readouterr().err.splitlines() == shown
+
+
+def test_the_chosen_column_is_kept_where_the_others_are_no_regions(cli, tmp_path):
+    kinds = {"AH1": steady(3, 30), "AH3": steady(9, 30, seed=1), "INF_B": steady(5, 30, seed=2)}
+    table = pd.DataFrame({"Country": "Canada", "SPEC_PROCESSED_NB": 500, **kinds}, sundays(30))
+    table["ALL_INF"] = sum(kinds.values())
+    table.to_csv(tmp_path / "a.csv")
+    found = table_of(cli("overview", tmp_path / "a.csv", "--column", "ALL_INF"))
+    assert list(found["last_week"]) == [table["ALL_INF"].iloc[-1]]
