@@ -184,16 +184,22 @@ def labels(x: Any, y: Any, texts: Iterable[str], *, colour: str = INK, size: flo
     )
 
 
-def heatmap(x: Any, y: Any, z: Any, name: str) -> Trace:
-    """A grid of colours. `z` has a row for each of `y` and a column for each of `x`."""
+def heatmap(x: Any, y: Any, z: Any, name: str, colours: Sequence[str] = ()) -> Trace:
+    """A grid of colours. `z` has a row for each of `y` and a column for each of `x`.
+
+    `colours` stand at even steps of the square root from zero, so that small numbers differ too.
+    """
     bar = {
         "title": {"text": as_text(name), "side": "right"},
         "exponentformat": "none",
         "separatethousands": True,
     }
-    return _trace(
-        x, y, name, False, type="heatmap", z=as_list(z), colorscale="Viridis", colorbar=bar
-    )
+    style: dict[str, Any] = {"colorscale": "Viridis"}
+    if colours:
+        stops = (np.linspace(0, 1, len(colours)) ** 2).tolist()
+        top = float(np.nanmax(z, initial=0)) or 1
+        style = {"colorscale": list(zip(stops, colours, strict=True)), "zmin": 0, "zmax": top}
+    return _trace(x, y, name, False, type="heatmap", z=as_list(z), colorbar=bar, **style)
 
 
 def shade(start: Any, end: Any, label: str = "") -> Shape:

@@ -24,7 +24,7 @@ BASELINE_TITLE = N_("Without the measures, {day}")
 _FLOW_COLOUR, _OUTLINE = "#1f6fd0", "#7d8793"
 _ALL_NAMED_UP_TO, _NAMED = 16, 6
 _WIDEST_FLOW = 4.0
-_FIRST_DARK_COLOUR = 5
+FIRST_DARK_COLOUR = 5
 
 
 @dataclass(frozen=True)
@@ -36,8 +36,11 @@ class ColourScale:
 
     @classmethod
     def suiting(cls, *runs: ByDistrict | None) -> Self:
+        return cls.spanning(np.concatenate([run.incidence.ravel() for run in runs if run]))
+
+    @classmethod
+    def spanning(cls, values: np.ndarray) -> Self:
         """Round edges at even steps of the square root, so that an outbreak's start shows too."""
-        values = np.concatenate([run.incidence.ravel() for run in runs if run])
         lowest = max(values.min(), 0)
         low, high = np.sqrt([lowest, max(values.max(), lowest + 2)])
         exact = np.linspace(low, high, len(CLASS_COLOURS) + 1)[:-1] ** 2
@@ -61,7 +64,7 @@ class ColourScale:
         edges = [format_number(edge, 6) for edge in self.edges]
         texts = [f"< {edges[0]}", *(f"≥ {edge}" for edge in edges)]
         return [
-            (CLASS_COLOURS[shade], text, shade >= _FIRST_DARK_COLOUR)
+            (CLASS_COLOURS[shade], text, shade >= FIRST_DARK_COLOUR)
             for shade, text in zip(self._shades.tolist(), texts, strict=True)
         ]
 
@@ -130,25 +133,28 @@ def map_frames(run: ByDistrict, baseline: ByDistrict | None) -> dict[str, Any]:
 def district_map(run: ByDistrict, scale: ColourScale, day: int, title: str) -> Figure:
     region, incidence = run.region, run.incidence[day].round(1)
     layout, shades = lay_out(region), scale.shades(incidence)
-    rings = [(part[0], index) for index, shape in enumerate(layout.shapes) for part in shape]
-    # The smaller areas are drawn last, and so fill the holes of those around them.
-    rings.sort(key=lambda item: -area(item[0]))
-    traces = [_filled(ring, CLASS_COLOURS[shades[index]]) for ring, index in rings]
+    traces = [filled(ring, CLASS_COLOURS[shades[index]]) for ring, index in outer_rings(layout)]
     traces += _flow_lines(run, day, layout)
     for index in _named(region):
         text = f"{region.names[index]}\n{format_number(incidence[index])}"
         x, y = layout.centres[index]
         on_dark = (
-            shades[index] >= _FIRST_DARK_COLOUR
+            shades[index] >= FIRST_DARK_COLOUR
             and len(region.keys) <= _ALL_NAMED_UP_TO
             and region.boundaries
         )
         traces.append(labels([x], [y], [text], colour="#ffffff" if on_dark else INK, size=10))
-    traces += _legend(layout, scale)
+    traces += map_legend(layout, scale, _("per 100,000"))
     figure = drawing(traces, title=title, subtitle=_subtitle(run), caption=_caption(run))
     rows = zip(region.names, incidence.tolist(), strict=True)
     figure["layout"]["meta"]["rows"] = [[_("District"), incidence_label()], *map(list, rows)]
     return figure
+
+
+def outer_rings(layout: MapLayout) -> list[tuple[np.ndarray, int]]:
+    """Each with its area's position. The smaller come last, and so fill the holes of others."""
+    rings = [(part[0], index) for index, shape in enumerate(layout.shapes) for part in shape]
+    return sorted(rings, key=lambda item: -area(item[0]))
 
 
 def _named(region: Region) -> list[int]:
@@ -170,9 +176,9 @@ def _caption(run: ByDistrict) -> str:
     return f"{describe_run(run)} {key} {credit}".strip()
 
 
-def _filled(ring: np.ndarray, colour: str) -> Trace:
+def filled(ring: np.ndarray, colour: str, name: str = "") -> Trace:
     x, y = np.vstack([ring, ring[:1]]).T
-    return polygon(x, y, "", colour, outline=_OUTLINE, width=0.4)
+    return polygon(x, y, name, colour, outline=_OUTLINE, width=0.4)
 
 
 def _flow_lines(run: ByDistrict, day: int, layout: MapLayout) -> list[Trace]:
@@ -190,15 +196,15 @@ def _flow_lines(run: ByDistrict, day: int, layout: MapLayout) -> list[Trace]:
     ]
 
 
-def _legend(layout: MapLayout, scale: ColourScale) -> list[Trace]:
+def map_legend(layout: MapLayout, scale: ColourScale, unit: str) -> list[Trace]:
     step = SIZE / (len(CLASS_COLOURS) + 6)
     colours, ranges, __ = zip(*scale.classes(), strict=True)
     left, bottoms = layout.extent[0] + 2 * step, step * np.arange(len(colours))
     square = step * np.array([(0, 0), (0.6, 0), (0.6, 1), (0, 1)])
     swatches = [
-        _filled(square + np.array([left, bottom]), colour)
+        filled(square + np.array([left, bottom]), colour)
         for bottom, colour in zip(bottoms, colours, strict=True)
     ]
-    texts = [*ranges, _("per 100,000")]
+    texts = [*ranges, unit]
     heights = np.append(bottoms, bottoms[-1] + step) + step / 2
     return [*swatches, labels([left + 2 * step] * len(texts), heights, texts, size=10)]

@@ -29,13 +29,20 @@ class MapLayout:
 
 def lay_out(region: Region) -> MapLayout:
     if region.boundaries and any(region.boundaries.shapes):
-        shapes = _with_dots_below(_projected(region.boundaries.shapes))
-    else:
-        population = region.commuting.population
-        places = _network(region.commuting)
-        spacing = np.ptp(places, axis=0).max() / np.sqrt(len(places))
-        radii = spacing * (0.15 + 0.15 * np.sqrt(population / population.max()))
-        shapes = list(map(_dot, places, radii))
+        return lay_out_boundaries(region.boundaries.shapes)
+    population = region.commuting.population
+    places = _network(region.commuting)
+    spacing = np.ptp(places, axis=0).max() / np.sqrt(len(places))
+    radii = spacing * (0.15 + 0.15 * np.sqrt(population / population.max()))
+    return _fitted(list(map(_dot, places, radii)))
+
+
+def lay_out_boundaries(boundaries: list[list[Polygon]]) -> MapLayout:
+    """An area without a boundary becomes a dot below the others."""
+    return _fitted(_with_dots_below(_projected(boundaries)))
+
+
+def _fitted(shapes: list[Shape]) -> MapLayout:
     points = _points(shapes)
     corner, span = points.min(axis=0), np.ptp(points, axis=0)
     scale = SIZE / (span.max() or 1)

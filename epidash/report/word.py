@@ -56,7 +56,8 @@ def write(document: Document, progress: Progress) -> bytes:
         _paragraph(file, finding, "Finding")
     _warnings(file, document.summary.warnings)
     for section, pictures in illustrated_sections(document, "png", progress):
-        _paragraph(file, section.title, "Heading 1")
+        heading = _paragraph(file, section.title, "Heading 1")
+        heading.paragraph_format.page_break_before = section.starts_page or None
         for text in section.paragraphs:
             _paragraph(file, text, "Normal")
         for picture in pictures:
@@ -198,7 +199,9 @@ def _column_widths(lines: list[list[str]]) -> tuple[list[float], float]:
 
     Also returns the font size, which is smaller where the words alone would not fit.
     """
-    columns = list(zip(*lines, strict=True))
+    columns = [
+        [line for text in texts for line in text.split("\n")] for texts in zip(*lines, strict=True)
+    ]
     words = [
         {word[:_LONGEST_WORD] for text in texts for word in text.split(" ")} for texts in columns
     ]

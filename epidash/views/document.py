@@ -68,9 +68,13 @@ class Table:
     """Too long to print, such as a row for each day."""
     in_full: "Table | None" = None
     """What workbooks and programs get in its place, if it is shortened or rounded for reading."""
+    right: Sequence[bool] = ()
+    """Which columns hold numbers, if those are written out already."""
 
     @property
     def number_columns(self) -> list[bool]:
+        if self.right:
+            return list(self.right)
         return [
             any(isinstance(row[column], int | float | Range) for row in self.rows)
             for column in range(len(self.columns))
@@ -145,6 +149,8 @@ class Section:
     tables: Sequence[Table] = ()
     lead: Summary = Summary()
     """The findings and warnings without which a report's opening summary would mislead."""
+    starts_page: bool = False
+    """Whether it begins a new page in print."""
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
+from epidash.progress import Progress, no_progress
 from epidash.scenarios.base import Scenario
+from epidash.scenarios.overview import OverviewScenario
 from epidash.views.document import Document
 from epidash.views.fit.document import fit_document
 from epidash.views.forecast.document import forecast_document
 from epidash.views.mobility.document import mobility_document
 from epidash.views.model.document import model_document
+from epidash.views.overview.briefing import briefing
 
 _BY_KIND: dict[str, Callable[[Any], Document]] = {
     "fit": fit_document,
@@ -18,6 +21,8 @@ _BY_KIND: dict[str, Callable[[Any], Document]] = {
 }
 
 
-def document_of(scenario: Scenario) -> Document:
+def document_of(scenario: Scenario, progress: Progress = no_progress) -> Document:
     """Computes all the results of a scenario, in the current language."""
+    if isinstance(scenario, OverviewScenario):
+        return briefing(scenario, progress)
     return _BY_KIND[scenario.kind](scenario)

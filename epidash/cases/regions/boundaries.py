@@ -1,12 +1,15 @@
 """Reading district boundaries from GeoJSON."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import orjson
 from pydantic import TypeAdapter
 
+from epidash.cases.notes import Record, listing
 from epidash.cases.regions.names import DistrictIndex
 from epidash.cases.regions.region import Polygon
 from epidash.errors import input_error
@@ -14,6 +17,7 @@ from epidash.i18n import format_fixed
 
 MAX_POINTS = 500_000
 _MAX_BYTES = 100 * MAX_POINTS
+_GRID = 600  # steps across a map, which is about as many as it has pixels
 _POLYGONS = TypeAdapter(list[Polygon])
 
 
@@ -22,6 +26,50 @@ class Feature:
     properties: dict[str, str]
     """With the feature's own id under `id`."""
     polygons: list[Polygon]
+
+
+class Outlines(Record):
+    """The boundaries of a case file's regions, by their names."""
+
+    shapes: dict[str, list[Polygon]]
+    credit: str = ""
+
+
+def read_outlines(path: str | Path, codes: Mapping[str, str]) -> Outlines:
+    """Reads the boundaries of some regions, no finer than a map shows them.
+
+    `codes` has each region's name, with its code or else its name again. Either finds its area.
+    """
+    features, credit = read_features(path)
+    names = list(codes)
+    index = DistrictIndex(list(codes.values()), names)
+    shapes: dict[str, list[Polygon]] = {}
+    for feature, label in zip(features, label_features(features, index), strict=True):
+        if feature.polygons and (position := index.find(label)) is not None:
+            shapes.setdefault(names[position], []).extend(feature.polygons)
+    if not shapes:
+        raise input_error(
+            "No area in the boundaries has the name or code of a region, such as {names}. "
+            "Spell them alike in both files.",
+            names=listing(names, most=3),
+        )
+    points = np.concatenate([polygon[0] for shape in shapes.values() for polygon in shape])
+    step = float(np.ptp(points, axis=0).max()) / _GRID or 1.0
+    return Outlines(shapes={n: _coarse(own, step) for n, own in shapes.items()}, credit=credit)
+
+
+def _coarse(shape: list[Polygon], step: float) -> list[Polygon]:
+    """Moves the points to a grid, on which neighbours still meet, and drops what vanishes there."""
+    decimals = 1 - int(np.floor(np.log10(step)))
+
+    def snapped(ring: Any) -> list[Any]:
+        cells = np.round(np.array(ring) / step)
+        cells = cells[np.r_[True, np.diff(cells, axis=0).any(axis=1)]]
+        return list((cells * step).round(decimals).tolist())
+
+    polygons = [[snapped(ring) for ring in polygon] for polygon in shape]
+    kept = [[ring for ring in own if len(ring) > 3] for own in polygons if len(own[0]) > 3]
+    return kept or shape[:1]
 
 
 def read_features(path: str | Path) -> tuple[list[Feature], str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
@@ -188,7 +189,11 @@ def _labels(plot: Axes, trace: Trace, x: np.ndarray, y: np.ndarray) -> list[Any]
 
 def _heatmap(plot: Axes, trace: Trace, x: np.ndarray, y: np.ndarray) -> list[Any]:
     values = np.array(trace["z"], dtype=float)
-    mesh = plot.pcolormesh(x, y, values, shading="nearest", cmap="viridis", rasterized=True)
+    style: dict[str, Any] = {"cmap": "viridis"}
+    if "zmax" in trace:
+        colours = LinearSegmentedColormap.from_list("", trace["colorscale"], 1024)
+        style = {"cmap": colours, "vmin": trace["zmin"], "vmax": trace["zmax"]}
+    mesh = plot.pcolormesh(x, y, values, shading="nearest", rasterized=True, **style)
     bar = plot.figure.colorbar(mesh, ax=plot, format=number_ticks(), pad=0.02)
     bar.set_label(plain(trace["name"]), fontsize=8)
     bar.ax.tick_params(labelsize=TICK_POINTS, colors=MUTED, length=0)

@@ -23,6 +23,10 @@ def format_amount(cases: CaseSeries, value: float, *, rounded: bool = False) -> 
     return format_number(value) if rounded or abs(value) < 1000 else format_fixed(value)
 
 
+def format_incidence(value: float) -> str:
+    return format_number(value, 2) if value < 1 else format_fixed(value, 1)
+
+
 def weekly_quantity(cases: CaseSeries) -> str:
     """What a week's value is, such as "Cases per 100,000". Daily levels are averaged."""
     what = capitalised(cases.quantity)

@@ -31,6 +31,7 @@ from epidash.views.forecast.calendar_weeks import CALENDAR_WEEKS, begun_week, we
 from epidash.views.forecast.trend import (
     disagreement,
     format_amount,
+    format_incidence,
     marked_as_nowcast,
     trend,
     weekly_quantity,
@@ -147,8 +148,7 @@ class ForecastView:
         detail = _("in the week to {date}").format(date=date)
         if cases.measure == "cases" and cases.step_days == 1:
             label, detail = _("7-day incidence"), _("per 100,000, to {date}").format(date=date)
-        incidence = last["incidence_7d"]
-        value = format_number(incidence, 2) if incidence < 1 else format_fixed(incidence, 1)
+        value = format_incidence(last["incidence_7d"])
         return Headline("incidence", capitalised(label), value, detail)
 
     @cached_property

@@ -72,13 +72,14 @@ def season_section(prepared: PreparedSeries, left_out: Collection[str] | None = 
     }
     caption = _("Thresholds by the Moving Epidemic Method, from {count} past seasons.")
     figure = season_chart(prepared, season, lines, caption.format(count=len(season.used)))
-    began = _("began in the week to {date}").format(date=format_day(now.began)) if now.began else ""
-    detail = began if now.level != "baseline" else ""
-    headline = Headline(
-        "season", _("Season {name}").format(name=now.season), level_name(now.level), detail
-    )
-    lead = Summary([headline], [verdict] * (now.level != "baseline"))
+    lead = Summary([season_headline(now)], [verdict] * (now.level != "baseline"))
     return Section(title, [verdict, season_method(season)], [figure], [_peaks(cases, season)], lead)
+
+
+def season_headline(now: SeasonLevel) -> Headline:
+    began = _("began in the week to {date}").format(date=format_day(now.began)) if now.began else ""
+    label = _("Season {name}").format(name=now.season)
+    return Headline("season", label, level_name(now.level), began * (now.level != "baseline"))
 
 
 def level_name(level: Level) -> str:

@@ -34,8 +34,11 @@ def _report_menu() -> Component:
 
 @job_callback("report", Output("report-download", "data"), Input("report", "data"))
 def _write(progress: Progress, request: dict[str, Any]) -> Any:
-    progress(0.05, _("Computing the results…"))
-    document, ending = document_of(requested_scenario(request)), request["choice"]
+    def computed(share: float) -> None:
+        progress(_SHARE_FOR_RESULTS * max(share, 0.1), _("Computing the results…"))
+
+    computed(0)
+    document, ending = document_of(requested_scenario(request), computed), request["choice"]
 
     def drawn(share: float) -> None:
         progress(_SHARE_FOR_RESULTS + (1 - _SHARE_FOR_RESULTS) * share, _("Writing the report…"))

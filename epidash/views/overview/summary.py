@@ -1,0 +1,168 @@
+"""What needs attention this week: a few numbers and sentences for a director."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from epidash.cases import CaseSeries
+from epidash.i18n import _, format_day, format_fixed
+from epidash.inference.forecasting.growth import recent_growth
+from epidash.surveillance.attention import Reason
+from epidash.surveillance.rows import RegionRow
+from epidash.views.document import Headline, Summary
+from epidash.views.forecast.trend import format_amount, trend, weekly_quantity
+from epidash.views.overview.view import OverviewView
+from epidash.views.surveillance.alarms import alarm_status, format_expected, format_false_alarms
+from epidash.views.surveillance.season import season_headline
+
+_MOST_NAMED = 4
+
+
+def summary(view: OverviewView) -> Summary:
+    headlines, findings = _of_the_whole(view, view.whole) if view.whole else ([], [])
+    if view.whole is None or view.found.total:
+        headlines += _counts(view)
+        findings += [*alarm_findings(view), *season_findings(view), *_rises(view)]
+    elif check := view.whole.alarm:
+        headlines.append(Headline("alarm", _("Is it more than expected?"), alarm_status(check)))
+    return Summary(headlines, findings, _warnings(view), view.title)
+
+
+def _of_the_whole(view: OverviewView, row: RegionRow) -> tuple[list[Headline], list[str]]:
+    cases, what = view.cases(row), weekly_quantity(view.cases(row))
+    assert row.date is not None
+    detail = _("so far in the week to {date}") if row.late else _("in the week to {date}")
+    label = _("{what}, total").format(what=what) if view.found.total else what
+    value = format_amount(cases, row.last_week) if row.last_week >= 0 else "–"
+    headlines = [Headline("last-week", label, value, detail.format(date=format_day(row.date)))]
+    sentences = []
+    if row.trend:
+        prepared = view.found.prepared(row.region)
+        headline, sentence = trend(prepared, recent_growth(prepared))
+        headlines.append(headline)
+        sentences.append(sentence)
+    if (check := row.alarm) and check.alarm:
+        text = _("The week to {date} raises an alarm, since about {expected} would be usual.")
+        expected = format_expected(cases, check.expected)
+        sentences.append(text.format(date=format_day(check.date), expected=expected))
+    sentences += next_week_sentence(cases, row)
+    if season := row.season:
+        headlines.append(season_headline(season))
+    text = " ".join(sentences)
+    return headlines, [f"{view.name(row)}: {text}" if view.found.total else text] * bool(text)
+
+
+def next_week_sentence(cases: CaseSeries, row: RegionRow) -> list[str]:
+    """Nothing if the row has no forecast."""
+    if (week := row.forecast) is None:
+        return []
+    numbers = {"median": week.median, "lower": week.lower, "upper": week.upper}
+    fields = {name: format_amount(cases, own, rounded=True) for name, own in numbers.items()}
+    return [_("Next week: about {median} (95% range {lower} to {upper}).").format(**fields)]
+
+
+def _having(view: OverviewView, reason: Reason) -> list[RegionRow]:
+    return [item.row for item in view.found.attention if reason in item.reasons]
+
+
+def _statuses(view: OverviewView) -> Counter[str]:
+    return Counter(row.alarm.status if row.alarm else "untested" for row in view.found.rows)
+
+
+def _counts(view: OverviewView) -> list[Headline]:
+    found, statuses = view.found, _statuses(view)
+    value = format_fixed(statuses["alarm"])
+    detail = _("among {count} tested").format(count=format_fixed(found.tested))
+    if statuses["incomplete"]:
+        value = _("{count} so far").format(count=value)
+    if not found.tested:
+        value, detail = _("Not tested"), ""
+    rising = _("among {count} with a trend").format(
+        count=format_fixed(sum(bool(row.trend) for row in found.rows))
+    )
+    return [
+        Headline("alarms", _("Alarms"), value, detail),
+        Headline("rising", _("Clearly rising"), format_fixed(len(_having(view, "rising"))), rising),
+    ]
+
+
+def named(items: Sequence[str]) -> str:
+    """The first few, and the number of the others."""
+    if len(items) <= _MOST_NAMED + 1:
+        return "; ".join(items)
+    return _("{names} and {count} more").format(
+        names="; ".join(items[:_MOST_NAMED]), count=format_fixed(len(items) - _MOST_NAMED)
+    )
+
+
+def _names(rows: Sequence[RegionRow]) -> str:
+    return named([row.region for row in rows])
+
+
+def alarm_findings(view: OverviewView) -> list[str]:
+    found, statuses, alarming = view.found, _statuses(view), _having(view, "alarm")
+    sentences = []
+    if alarming:
+        names = named([_against_usual(view, row) for row in alarming])
+        text = _("More than usual, with an alarm: {names}. Chance alone would give {chance}.")
+        sentences.append(text.format(names=names, chance=format_false_alarms(found.false_alarms)))
+    elif statuses["clear"]:
+        text = _("No alarm among the {count} whose last week is complete and was tested.")
+        sentences.append(text.format(count=format_fixed(statuses["clear"])))
+    if likely := _having(view, "likely_alarm"):
+        text = _("An alarm is likely once the late reports are in: {names}.")
+        sentences.append(text.format(names=_names(likely)))
+    if statuses["incomplete"]:
+        text = _("For {count} the last week is incomplete, so there is no all-clear yet.")
+        sentences.append(text.format(count=format_fixed(statuses["incomplete"])))
+    return [" ".join(sentences)] * bool(sentences)
+
+
+def _against_usual(view: OverviewView, row: RegionRow) -> str:
+    cases, check = view.cases(row), row.alarm
+    assert check
+    text = _("{name} ({count}, usually {expected})")
+    if check.date != view.found.date:
+        text = _("{name} ({count} in the week to {date}, usually {expected})")
+    return text.format(
+        name=row.region,
+        count=format_amount(cases, check.count),
+        date=format_day(check.date),
+        expected=format_expected(cases, check.expected),
+    )
+
+
+def season_findings(view: OverviewView) -> list[str]:
+    judged = [row.season for row in view.found.rows if row.season]
+    if not (above := sum(season.level != "baseline" for season in judged)):
+        return []
+    text = _("Above the epidemic threshold: {count} of the {judged} whose season can be judged.")
+    sentences = [text.format(count=format_fixed(above), judged=format_fixed(len(judged)))]
+    if high := _having(view, "season_high"):
+        sentences.append(_("High or very high intensity: {names}.").format(names=_names(high)))
+    if began := _having(view, "season_began"):
+        sentences.append(_("The epidemic has just begun: {names}.").format(names=_names(began)))
+    return [" ".join(sentences)]
+
+
+def _rises(view: OverviewView) -> list[str]:
+    if rising := _having(view, "rising"):
+        return [_("Rising by more than chance explains: {names}.").format(names=_names(rising))]
+    has_trends = any(row.trend for row in view.found.rows)
+    return [_("No single rise is larger than chance could explain.")] * has_trends
+
+
+def _warnings(view: OverviewView) -> list[str]:
+    found = view.found
+    warnings = list(found.notes)
+    if silent := [view.name(row) for row in view.rows_with_total if row.problem]:
+        text = _("No result this week, for lack of recent or usable reports: {names}.")
+        warnings.append(text.format(names=named(silent)))
+    return warnings
+
+
+def with_caveats(view: OverviewView) -> Summary:
+    """For a page that is read without the table, in which the total's notes stand."""
+    found = summary(view)
+    notes = [f"{view.name(view.whole)}: {note}" for note in view.whole.notes] if view.whole else []
+    return replace(found, warnings=[*found.warnings, *notes])
