@@ -51,8 +51,9 @@
       epidash.setPending({ name: nameOf(file), origin: "upload", is_new: true, options, nonce, ...fields });
     };
     announce({ sending: true });
-    if (epidash.state()?.tab !== epidash.config.uploadTab) epidash.show(epidash.config.uploadTab);
-    else scrollTo(0, 0);
+    const { uploadTabs } = epidash.config;
+    if (uploadTabs.includes(epidash.state()?.tab)) scrollTo(0, 0);
+    else epidash.show(uploadTabs[0]);
     transfer(casesBox(), file, {
       progress: (share) => document.querySelector(".data-bar progress.sending")?.setAttribute("value", share),
       refuse: (problem) => announce({ problem }),

@@ -97,7 +97,8 @@ window.epidash = (() => {
         .then((response) => (response.ok ? response.json() : null))
         .catch(() => null);
       if (during !== visit) continue;
-      if (!reply?.figures) view = { ...view, stale: true, problem: reply?.problem };
+      if (!reply?.figures) view = { ...view, stale: true, isAwaited: false, problem: reply?.problem };
+      else if (reply.is_interim && view.summary?.headlines.length) view = { ...view, stale: true, isAwaited: true, problem: null };
       else {
         const figures = { ...(asked.moving && view.figures), ...reply.figures };
         view = { notice: view.notice, summary: reply.summary, figures, moving: asked.moving };

@@ -61,7 +61,11 @@
     }, []);
     React.useEffect(() => {
       if (command?.state) epidash.open(command.tab, command.state);
-      else if (command) epidash.applyEdits(command.tab, command.edits);
+      else if (command?.pending) {
+        epidash.leave();
+        epidash.setPending(command.pending);
+        epidash.show(command.tab);
+      } else if (command) epidash.applyEdits(command.tab, command.edits);
     }, [command?.nonce]);
     return h(React.Fragment, null, children);
   };
@@ -100,10 +104,10 @@
     );
   };
 
-  epidash.SummaryBox = ({ id, summary: given, live }) => {
+  epidash.SummaryBox = ({ id, summary: given, live, listed }) => {
     const view = epidash.useView((whole) => (live ? whole : null));
     const { title, headlines = [], findings = [], warnings = [] } = view?.summary ?? given ?? {};
-    const problem = [view?.problem, view?.stale && view.summary && epidash.text("stale")];
+    const problem = [view?.problem, view?.stale && view.summary && !view.isAwaited && epidash.text("stale")];
     const tile = ({ key, label, value, detail }) =>
       h(
         "div",
@@ -118,7 +122,9 @@
       h("div", { className: "problem", role: "alert" }, problem.filter(Boolean).join(" ") || null),
       title && h("h2", { className: "title" }, title),
       h("div", { className: "headlines" }, headlines.map(tile)),
-      h("p", { className: "findings" }, findings.join(" ")),
+      listed
+        ? h("ul", { className: "findings" }, findings.map((text, key) => h("li", { key }, text)))
+        : h("p", { className: "findings" }, findings.join(" ")),
       [...warnings, view?.notice]
         .filter(Boolean)
         .map((text, key) => h("p", { key, className: "warning" }, text)),

@@ -46,9 +46,9 @@ class ViewSettings(Part):
     by_hand: dict[str, Json] = {}
     """Parameters moved away from a fit, by that fit's key."""
     fitted: str | None = None
-    """Changes whenever a job has finished a fit."""
+    """Changes whenever a job has finished a fit or an overview."""
     district: str | None = None
-    """The key of the highlighted district."""
+    """The key of the highlighted district or region."""
     files: dict[str, Json] = {}
     """The uploads that a region is to be read from, by their role."""
     case_kind: CountKind | None = None
@@ -143,6 +143,11 @@ def remove_from_state(state: PageState, path: Path) -> None:
 def open_page(state: PageState) -> None:
     """From a plain callback: replaces a tab's whole state, goes there and lays it out anew."""
     _command(tab=state.tab, state=state.to_json())
+
+
+def read_in_tab(tab: str, pending: Json) -> None:
+    """From a plain callback: goes to a data tab, whose bar then reads `pending`."""
+    _command(tab=tab, pending=pending)
 
 
 def nonce() -> str:

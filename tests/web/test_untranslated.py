@@ -27,7 +27,7 @@ from epidash.web.tabs import TabGroup, all_tabs, state_showing
 # Whatever is not named here counts as shown, so that a new property cannot slip through.
 NOT_SHOWN = {
     *("id", "key", "className", "style", "role", "scope", "href", "type", "kind", "path", "live"),
-    *("height", "prefix", "shared", "uploadTab", "languageCookie", "accept", "htmlFor"),
+    *("height", "prefix", "shared", "uploadTabs", "languageCookie", "accept", "htmlFor"),
     *("uid", "uirevision", "mode", "fill", "fillcolor", "color", "gridcolor", "zerolinecolor"),
     *("line", "marker", "font", "legend", "hoverinfo", "hovermode", "hoversubplots", "barmode"),
     *("colorscale", "exponentformat", "rangemode", "side", "xref", "yref", "layer"),

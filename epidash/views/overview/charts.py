@@ -90,9 +90,9 @@ def map_of(view: OverviewView, outlines: Outlines | None) -> Figure | None:
     if outlines is None or view.found.regions.column:
         return None
     judged = [row for row in view.rows if not row.problem]
-    has_incidence = all(
-        row.population or view.cases(row).form == "rate" for row in judged
-    ) and all(view.cases(row).form != "level" for row in judged)
+    has_incidence = all(row.population or view.cases(row).form == "rate" for row in judged) and all(
+        view.cases(row).form != "level" for row in judged
+    )
     what = _per_people(view) if has_incidence else weekly_quantity(view.subject)
     day = _usual_day(view, judged) if has_incidence else view.found.date
     values = {

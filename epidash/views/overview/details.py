@@ -114,7 +114,9 @@ def method(view: OverviewView, is_earlier_day: bool) -> list[str]:
             "and knows nothing of coming measures or changes in testing."
         ),
     ]
-    by_method = {r.alarm.method: r for r in view.rows_with_total[::-1] if r.alarm and r.alarm.method}
+    by_method = {
+        r.alarm.method: r for r in view.rows_with_total[::-1] if r.alarm and r.alarm.method
+    }
     for row in by_method.values():
         assert row.alarm
         text = alarm_method(view.cases(row), row.alarm, found.settings)

@@ -2,26 +2,23 @@
 
 from typing import Any
 
-from dash import ALL, Input, Output, State, callback, ctx, dcc, set_props
+from dash import ALL, Input, Output, State, callback, ctx, dcc
 from dash.exceptions import PreventUpdate
 
 from epidash.cases import available_examples
 from epidash.cases.examples import template
 from epidash.cases.selection import ALL as ALL_REGIONS
-from epidash.errors import InputError
 from epidash.i18n import _
 from epidash.web.callbacks import on_click, on_input, on_state, redraws
 from epidash.web.data_bar import layout
 from epidash.web.data_bar.editions import read_new_file
 from epidash.web.data_bar.fields import APPLY, CHOICE, NUMBER, PICK
-from epidash.web.data_bar.populations import with_table_of_populations
+from epidash.web.data_bar.populations import takes_populations
 from epidash.web.data_bar.reading import read
 from epidash.web.data_bar.source import Earlier, Pending, Source
 from epidash.web.data_bar.state import DataState
 from epidash.web.jobs import Progress, job_callback
 from epidash.web.state import Json, open_page, update_state
-from epidash.web.storage import stored_file
-from epidash.web.uploads import upload_id, upload_message_id
 
 
 def _announce(state: DataState, pending: Pending) -> None:
@@ -54,15 +51,7 @@ def _choose_disease(state: DataState, disease: str | None) -> None:
         open_page(state.changed(source=source.with_disease(disease)))
 
 
-@on_input(Input(upload_id(layout.POPULATIONS), "data"))
-def _add_populations(state: DataState, upload: Json | None) -> None:
-    if not upload:
-        return
-    try:
-        with stored_file(upload["token"]) as path:
-            open_page(state.changed(source=with_table_of_populations(state, path)))
-    except InputError as error:
-        set_props(upload_message_id(layout.POPULATIONS), {"children": str(error)})
+takes_populations(layout.POPULATIONS)
 
 
 @on_input(

@@ -1,5 +1,6 @@
 """What the page remembers about the file that its data comes from."""
 
+import datetime as dt
 import math
 from typing import Any, Literal, Self
 
@@ -27,6 +28,11 @@ OF_THE_SERIES = {"disease", "si_mean", "si_sd", "usual_delay"}
 """The user's choices that hold for one series and its later editions, but for no other."""
 
 
+class AsOf(Part):
+    day: int | dt.date | None
+    """None is the end of the file."""
+
+
 class Source(CaseFile):
     origin: Literal["example", "folder", "upload", "scenario"]
     """A bundled example, a file in EPIDASH_DATA_DIR, an uploaded one, or a scenario file."""
@@ -39,6 +45,10 @@ class Source(CaseFile):
     """Whether a scenario was saved without the other regions of its file."""
     notices: list[str] = []
     """What became of the choices for the file before, until the user closes it."""
+    opened_by: str | None = None
+    """The tab that opened on this example. Until the user chooses, each tab shows its own."""
+    as_of: AsOf | None = None
+    """The day as of which the Overview asks the Forecast tab to show this region."""
 
     @classmethod
     def of(cls, data: CaseData) -> Self:
@@ -91,7 +101,7 @@ class Source(CaseFile):
 
     def to_read(self, **changes: Any) -> "Pending":
         """The order to read this file, with some of its fields changed."""
-        fields = self.model_dump(include=set(Source.model_fields))
+        fields = self.model_dump(include=set(Source.model_fields) - {"opened_by", "as_of"})
         return Pending.checked(fields | {"nonce": nonce()} | changes)
 
     def corrected(self, decision: Decision, value: Any) -> "Pending":

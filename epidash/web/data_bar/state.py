@@ -9,7 +9,7 @@ from epidash.cases.populations import POPULATION_LIMITS
 from epidash.cases.selection import ALL
 from epidash.errors import InputError, input_error
 from epidash.web.data_bar.regions import regions_as_read, with_choices
-from epidash.web.data_bar.source import Earlier, Pending, Source
+from epidash.web.data_bar.source import OF_THE_SERIES, Earlier, Pending, Source
 from epidash.web.state import AnyScenario, Json, PageState
 
 
@@ -21,6 +21,14 @@ def with_population(data: Json, people: float | None) -> Json:
     if cases.per:
         data = CaseData.from_series(cases.as_rate()).model_dump(mode="json")
     return data | {"population": people}
+
+
+def is_another_tabs_example(kept: Json, tab: str) -> bool:
+    """Whether the shared data is only what another tab opened on, with nothing chosen for it."""
+    source = kept.get("source") or {}
+    typed = [source.get(name) for name in OF_THE_SERIES]
+    typed += source.get("populations", {}).values()
+    return source.get("opened_by") not in (None, tab) and not (kept.get("pending") or any(typed))
 
 
 class DataState(PageState[AnyScenario]):

@@ -14,7 +14,7 @@ from epidash.i18n import N_
 from epidash.resources import collect
 from epidash.scenarios.base import Scenario
 from epidash.views.document import Summary
-from epidash.web.data_bar.state import DataState
+from epidash.web.data_bar.state import DataState, is_another_tabs_example
 from epidash.web.state import Json, PageState
 
 
@@ -23,7 +23,9 @@ class LiveView:
     """What follows the controls even while a slider is dragged; it should take milliseconds."""
 
     summary: Summary
-    figures: Mapping[str, Figure]
+    figures: Mapping[str, Figure | None]
+    is_interim: bool = False
+    """Whether a job is to make the results. Any earlier ones then stay, dimmed."""
 
 
 class TabGroup(Enum):
@@ -60,9 +62,18 @@ class Tab:
 
     def restored(self, kept: Json | None) -> PageState:
         """The state that the browser kept. On a first visit that is at most the shared fields."""
-        if kept and "kind" in kept:
+        kept = kept or {}
+        if self.group is TabGroup.DATA and is_another_tabs_example(kept, self.key):
+            kept = kept | self._opening().model_dump(include={"data", "source"})
+        if "kind" in kept:
             return self.state.checked(kept).entered()
-        return self.state_of(self.example()).entered().changed(**kept or {}).entered()
+        return self._opening().entered().changed(**kept).entered()
+
+    def _opening(self) -> PageState:
+        state = self.state_of(self.example())
+        if isinstance(state, DataState):
+            return state.changed(source=state.source.with_fields(opened_by=self.key))
+        return state
 
 
 @cache

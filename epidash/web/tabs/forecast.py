@@ -63,6 +63,13 @@ class ForecastState(DataState[ForecastScenario]):
         last_day = day and day.isoformat()
         return state.changed(last_day=last_day, incomplete_days=None, last_forecast=None)
 
+    def entered(self) -> Self:
+        state, as_of = super().entered(), self.source.as_of
+        if as_of is None:
+            return state
+        day, source = as_of.model_dump(mode="json")["day"], state.source.with_fields(as_of=None)
+        return state.changed(last_day=day, incomplete_days=None, calendar=None, source=source)
+
     def exported(self) -> ForecastScenario:
         return self.with_last_forecast(super().exported())
 

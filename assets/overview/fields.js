@@ -1,0 +1,23 @@
+// Controls whose choices are known only with the results, and so come with the live view.
+(() => {
+  const h = React.createElement;
+
+  // The live view's `value` is shown while the state has none of the options.
+  epidash.LiveField = ({ live, ...props }) => {
+    const given = epidash.useView((view) => view.figures[live]);
+    const stored = epidash.useValue(props.path);
+    if (!given) return null;
+    const isOffered = Array.isArray(stored) || given.options.some(([key]) => key === stored);
+    const setProps = ({ value }) => epidash.edit(props.path, value);
+    const id = { live };
+    const field = { ...props, path: null, id, setProps, options: given.options, value: isOffered ? stored : given.value };
+    return h("div", { "data-path": props.path.join("."), className: "live-field" }, h(epidash.Field, field));
+  };
+
+  epidash.LiveFields = ({ live }) => {
+    const fields = epidash.useView((view) => view.figures[live]);
+    if (!React.useContext(epidash.Shown) || !fields) return null;
+    const box = (field) => h(epidash.Field, { key: field.label, kind: "number", ...field });
+    return h("div", { className: "live-fields" }, fields.map(box));
+  };
+})();
