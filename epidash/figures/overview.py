@@ -26,7 +26,7 @@ _MOST_NAMED = 16
 
 
 def regions_by_weeks(values: pd.DataFrame, what: str, subtitle: str, caption: str) -> Figure:
-    """`values` has a row per week under its last day, and a column per region, the top one first."""
+    """`values` has a row per week under its last day, and a column per region, from the top."""
     names = [_shortened(str(name)) for name in values.columns]
     names = names if len(set(names)) == len(names) else list(map(str, values.columns))
     cells = heatmap(values.index, names, values.to_numpy().T.round(4), what, CLASS_COLOURS)

@@ -112,6 +112,8 @@ def alarm_findings(view: OverviewView) -> list[str]:
     if likely := _having(view, "likely_alarm"):
         text = _("An alarm is likely once the late reports are in: {names}.")
         sentences.append(text.format(names=_names(likely)))
+    if first := _having(view, "first_cases"):
+        sentences.append(_("The first cases in over a year: {names}.").format(names=_names(first)))
     if statuses["incomplete"]:
         text = _("For {count} the last week is incomplete, so there is no all-clear yet.")
         sentences.append(text.format(count=format_fixed(statuses["incomplete"])))

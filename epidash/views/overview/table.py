@@ -30,6 +30,11 @@ _FLAG_NAMES: dict[Flag, str] = {
     "gap": N_("Gap"),
     "irregular": N_("Irregular reports"),
     "behind": N_("Behind"),
+    "ahead": N_("Ahead"),
+    "few_cases": N_("Few cases"),
+    "seasonal": N_("May be seasonal"),
+    "rebound": N_("After the holidays"),
+    "first_cases": N_("First cases"),
 }
 _ALARM_RANKS = {"untested": 0, "clear": 1, "incomplete": 2, "alarm": 4}
 
@@ -246,6 +251,8 @@ def _alarm(cases: CaseSeries, row: RegionRow) -> Entry:
     detail = _("usual: {expected}").format(expected=format_expected(cases, check.expected))
     if check.date != row.date:
         detail = _("to {date}").format(date=format_day(check.date))
+    elif row.alarm_weeks > 1:
+        detail += "; " + _("{count} weeks in a row").format(count=row.alarm_weeks)
     # Within the alarms, by their excess.
     rank = _ALARM_RANKS["alarm"] + check.score if check.alarm else _ALARM_RANKS["alarm"] - 1
     return Entry(alarm_status(check), detail, rank, "alarm" if check.alarm else "caution")

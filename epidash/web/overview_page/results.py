@@ -13,7 +13,6 @@ from epidash.cases import RegionsData
 from epidash.cases.populations import POPULATION_LIMITS
 from epidash.errors import InputError
 from epidash.i18n import _, current_language, format_fixed
-from epidash.inference.preparation.series import PreparedSeries, up_to
 from epidash.scenarios.overview import OverviewScenario
 from epidash.surveillance.rows import RegionRow
 from epidash.views.document import Section, Summary
@@ -151,23 +150,9 @@ def results_at_hand(state: OverviewState) -> Results | None:
 
 def live(state: OverviewState, moving: bool) -> LiveView:
     if (results := results_at_hand(state)) is None:
-        return _meanwhile(state)
+        return LiveView(Summary(title=state.cases().title), {}, is_interim=True)
     figures = {**results.live.figures, "populations": _population_fields(state, results)}
     return replace(results.live, figures=figures)
-
-
-def _meanwhile(state: OverviewState) -> LiveView:
-    """The bar's own series, so that the page is not empty while the job runs."""
-    scenario = state.scenario(regions=None) if not state.by else None
-    cases, figure = state.cases(), None
-    if scenario:
-        with suppress(InputError):
-            cases = cases if scenario.day is None else up_to(cases, scenario.day)
-            regions = scenario.model_copy(update={"regions": state.regions()})
-            figure = forecast_chart(
-                PreparedSeries(cases=cases, peers=regions.peers(scenario.day)), 0
-            )
-    return LiveView(Summary(title=cases.title), {"main": figure}, is_interim=True)
 
 
 def _population_fields(state: OverviewState, results: Results) -> Any:
