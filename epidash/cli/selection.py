@@ -15,6 +15,7 @@ from epidash.i18n import _
 
 if TYPE_CHECKING:
     from epidash.cases import CaseSeries, Regions
+    from epidash.inference.preparation.days import Day
 
 # Values are checked by the reader, so that the command and the Python interface agree.
 _OPTIONS = {
@@ -85,6 +86,28 @@ def selection_options(command: Callable[..., None]) -> Callable[..., None]:
         flag = "--" + name.replace("_", "-")
         command = click.option(flag, metavar=metavar, help=text, multiple=name in _PAIRS)(command)
     return command
+
+
+def row_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the options that say which rows an overview has, and for which day."""
+    for flag, metavar, text in (
+        ("--as-of", "DATE", "Use only what was known on this day."),
+        ("--level", "NAME", "Keep one level, such as the file's districts."),
+        ("--by", "COLUMN", "Compare this column's age groups or diseases."),
+    ):
+        command = click.option(flag, metavar=metavar, help=text)(command)
+    return command
+
+
+def day_of(text: str) -> "Day":
+    import pandas as pd
+
+    if text.isascii() and text.isdigit() and len(text) < 7:
+        return int(text)
+    try:
+        return pd.Timestamp(pd.Timestamp.fromisoformat(text).date())
+    except ValueError:
+        raise input_error("“{text}” is no day. Write it as 2024-01-31.", text=text) from None
 
 
 def read_selected(*files: str, as_summed: bool = False, **options: Any) -> "CaseSeries":

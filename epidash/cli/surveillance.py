@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from epidash.cli.output import print_csv, print_notes, show_progress
-from epidash.cli.selection import read_regions, with_files
-from epidash.errors import InputError, input_error, not_among
+from epidash.cli.selection import day_of, read_regions, row_options, with_files
+from epidash.errors import InputError, not_among
 from epidash.i18n import _
 
 if TYPE_CHECKING:
     from epidash.cases import Regions
-    from epidash.inference.preparation.days import Day
     from epidash.surveillance.detection import AlarmSettings
     from epidash.surveillance.weeks import Weeks
 
@@ -32,9 +31,7 @@ class _Rows(NamedTuple):
 def _with_regions(command: Command) -> Command:
     """Adds FILE and its options. The command gets the `rows` to print."""
 
-    @click.option("--by", metavar="COLUMN", help="Compare this column's age groups or diseases.")
-    @click.option("--level", metavar="NAME", help="Keep one level, such as the file's districts.")
-    @click.option("--as-of", metavar="DATE", help="Use only what was known on this day.")
+    @row_options
     @with_files
     @functools.wraps(command)
     def run(
@@ -45,7 +42,7 @@ def _with_regions(command: Command) -> Command:
         as_of: str | None,
         **arguments: Any,
     ) -> None:
-        day = None if as_of is None else _day(as_of)
+        day = None if as_of is None else day_of(as_of)
         regions = read_regions(files, by, **selection)
         regions = regions if day is None else regions.up_to(day)
         names = _chosen(
@@ -56,17 +53,6 @@ def _with_regions(command: Command) -> Command:
         command(rows=_Rows(regions, names, level), **arguments)
 
     return run
-
-
-def _day(text: str) -> "Day":
-    import pandas as pd
-
-    if text.isascii() and text.isdigit() and len(text) < 7:
-        return int(text)
-    try:
-        return pd.Timestamp(pd.Timestamp.fromisoformat(text).date())
-    except ValueError:
-        raise input_error("“{text}” is no day. Write it as 2024-01-31.", text=text) from None
 
 
 def _chosen(regions: "Regions", region: str | None, column: str | None) -> list[str]:
@@ -134,14 +120,14 @@ def _with_alarm_settings(command: Command) -> Command:
             alpha = USUAL_ALPHA if method == "c2" else USUAL_SETTINGS.alpha
         period: Any = USUAL_SETTINGS.left_out
         if skip is not None:
-            period = None if skip == _NONE else tuple(map(_day, skip.split("..")))
+            period = None if skip == _NONE else tuple(map(day_of, skip.split("..")))
         settings = AlarmSettings(method=method, years=years, alpha=alpha, left_out=period)
         command(settings=settings, **others)
 
     return run
 
 
-_leave_out = click.option(
+leave_out_option = click.option(
     "--leave-out",
     metavar="SEASON",
     multiple=True,
@@ -152,7 +138,7 @@ _leave_out = click.option(
 
 
 @click.command("overview")
-@_leave_out
+@leave_out_option
 @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
 @_with_alarm_settings
 @_with_regions
@@ -204,7 +190,7 @@ def alarms(rows: _Rows, settings: "AlarmSettings", weeks: int) -> None:
 
 
 @click.command("season")
-@_leave_out
+@leave_out_option
 @_with_regions
 def season(rows: _Rows, leave_out: list[str] | None) -> None:
     """Print each region's level this season, and its thresholds from past seasons, as CSV."""

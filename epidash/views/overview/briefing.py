@@ -33,7 +33,7 @@ def briefing(scenario: OverviewScenario, progress: Progress = no_progress) -> Do
         *_in_detail(view),
         Section(_("Side by side"), figures=[figure for figure in pictures if figure]),
         _with_season_chart(view, seasons_section(view)),
-        Section(_("About this data"), view.reading_notes),
+        Section(_("About this data"), found.regions.notes),
     ]
     return Document(
         title=scenario.name.strip() or view.title,

@@ -105,9 +105,3 @@ class OverviewView:
     def source(self) -> str:
         text = _("Data up to {date}: {source}.")
         return text.format(date=format_day(self.found.date), source=self.subject.origin)
-
-    @cached_property
-    def reading_notes(self) -> list[str]:
-        """What the reader says of every region."""
-        first, *others = self.found.regions.series.values()
-        return [str(said) for said in first.remarks if all(said in own.remarks for own in others)]

@@ -40,6 +40,8 @@ def read(pending: Pending, progress: Progress) -> Reading:
         is_region_open = asked and asked.option == found.region_option and found.regions
         if is_region_open and not {"region", found.region_option} & set(pending.options):
             return _by_default(reading, progress) if pending.takes_total else reading
+        if pending.takes_total and asked and asked == found.diseases and not found.regions:
+            return _with_first_disease(found, asked, progress)
         return reading
     except InputError as error:
         return Reading(pending.with_fields(problem=str(error)))
@@ -83,6 +85,15 @@ def _by_default(asked: Reading, progress: Progress) -> Reading:
     )
     notices = [*pending.notices, notice.format(region=name)]
     return Reading(reading.pending.with_fields(notices=notices), reading.data)
+
+
+def _with_first_disease(pending: Pending, asked: Decision, progress: Progress) -> Reading:
+    """A tab that shows all diseases need not ask for one."""
+    name = next(name for name in asked.choices if name != ALL)
+    notice = _("The other tabs show the first disease until you choose one: {disease}.")
+    options = pending.corrected(asked, name).options
+    notices = [*pending.notices, notice.format(disease=name)]
+    return read(pending.with_fields(options=options, problem=None, notices=notices), progress)
 
 
 def _regions(source: Source) -> Regions | None:

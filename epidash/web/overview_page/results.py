@@ -70,7 +70,7 @@ def _results(scenario: OverviewScenario) -> Results | str:
         LiveView(summary(view), figures),
         alarms_section(view),
         seasons_section(view),
-        [*method(view, scenario.last_day is not None), *view.reading_notes],
+        [*method(view, scenario.last_day is not None), *found.regions.notes],
         view.lead.region,
         list(names),
         {row.region: row.population for row in found.rows},
@@ -195,7 +195,7 @@ def _judge(progress: Progress, order: Json) -> Json:
     with suppress(InputError):  # the live view shows the message
         reporting(_("Reading the file…"))
         scenario = essentials(OverviewState.checked(order["state"]))
-        reporting(_("Looking at each row…"))
+        reporting(_("Working out trends, alarms and forecasts…"))
         _results(scenario)
     return {"key": order["key"], "nonce": order["nonce"]}
 
