@@ -33,7 +33,7 @@ def briefing(scenario: OverviewScenario, progress: Progress = no_progress) -> Do
         *_in_detail(view),
         Section(_("Side by side"), figures=[figure for figure in pictures if figure]),
         _with_season_chart(view, seasons_section(view)),
-        Section(_("About this data"), found.regions.notes),
+        Section(_("About this data"), view.reading_notes),
     ]
     return Document(
         title=scenario.name.strip() or view.title,
@@ -49,10 +49,10 @@ def _in_detail(view: OverviewView) -> list[Section]:
     attention, alarms = view.found.attention, alarms_section(view)
     if not attention:
         return [alarms] if alarms.tables else []
-    text = _("The most urgent come first. An alarm is a reason to look closer, not proof.")
+    text = _("Each that needs attention follows with a chart, the most urgent first.")
     if len(attention) > _MOST_IN_DETAIL:
-        text += " " + _(
-            "Of the {count} that need attention, the first {shown} follow with a chart each."
+        text = _(
+            "Of the {count} that need attention, the {shown} most urgent follow with a chart each."
         ).format(count=len(attention), shown=_MOST_IN_DETAIL)
     paragraphs = [*(alarms.paragraphs if alarms.tables else ()), text]
     opening = replace(alarms, title=_("What needs attention"), paragraphs=paragraphs)

@@ -53,10 +53,8 @@ def heat_map(view: OverviewView, most_rows: int | None = None) -> Figure | None:
         what = weekly_quantity(next(own for own in series if own.unit == "rate"))
     elif all(own.form == "count" and own.population for own in series):
         values, what = PER * values / [own.population for own in series], _per_people(view)
-    elif view.subject.form == "count":
-        values = 100 * values / values.max().clip(lower=1)
-        what = _("Share of the row's highest week (%)")
-        caption += " " + _("Without populations, colours compare weeks but not rows.")
+    elif view.subject.form == "count" and not view.found.regions.column:
+        caption += " " + _("Without populations, large regions look worse than they are.")
     if most_rows and values.shape[1] > most_rows:
         values = values.iloc[:, :most_rows]
         caption += " " + _("These are the first {count} rows of the table.").format(count=most_rows)

@@ -30,15 +30,12 @@ def alarms_section(view: OverviewView) -> Section:
     if found.tested > 1:
         text = _("Alarms: {alarms} in {tests} tests. Chance alone would give {chance}.")
         count = text.format(
-            alarms=format_fixed(sum(c.alarm for row, c in checks if row is not found.total)),
+            alarms=format_fixed(found.alarmed),
             tests=format_fixed(found.tested),
             chance=format_false_alarms(found.false_alarms),
         )
         ranking = _("Such false alarms seldom pass the threshold by much, so start at the top.")
-        paragraphs.append(f"{count} {ranking}" if found.attention else count)
-    if untested := len(found.rows) - found.tested:
-        text = _("Not tested, for lack of reports or of earlier weeks: {count}.")
-        paragraphs.append(text.format(count=format_fixed(untested)))
+        paragraphs.append(f"{count} {ranking}" if found.alarmed > 1 else count)
     rows: list[list[Cell]] = []
     for row, check in checks:
         if check.alarm or check.is_likely:
@@ -67,10 +64,12 @@ def seasons_section(view: OverviewView) -> Section:
         for reason in dict.fromkeys(withheld)
         if len(view.found.rows) > 1
     ]
+    if paragraphs and withheld.count(withheld[0]) == len(view.found.rows):
+        paragraphs = [why_withheld(withheld[0])]
     judged = [row for row in view.rows_with_total if row.season]
     judged.sort(key=lambda row: (row is not view.found.total, -_level_of(row)))
     names = [_("Epidemic threshold"), *map(level_name, LEVELS[2:])]
-    columns = [view.row_title, _("Season"), _("Epidemic since the week to"), _("Reported"), *names]
+    columns = [view.row_title, _("Season"), _("Began in the week to"), _("Reported"), *names]
     rows = [_season_row(view, row) for row in judged]
     table = Table(_("Levels and thresholds"), columns, rows, right=[False] * 3 + [True] * 5)
     return Section(_("Is this season unusual?"), paragraphs, tables=[table] * bool(rows))
@@ -94,7 +93,7 @@ def _season_row(view: OverviewView, row: RegionRow) -> list[Cell]:
     return [
         view.name(row),
         level_name(season.level),
-        day_cell(season.began) if season.level != "baseline" else None,
+        day_cell(season.began),
         format_amount(cases, season.value),
         *(format_threshold(cases, step) for step in season.thresholds.steps),
     ]

@@ -11,15 +11,16 @@ from epidash.surveillance.attention import Reason
 from epidash.surveillance.rows import RegionRow
 from epidash.views.document import Headline, Summary
 from epidash.views.forecast.trend import format_amount, trend, weekly_quantity
+from epidash.views.overview.table import usual
 from epidash.views.overview.view import OverviewView
-from epidash.views.surveillance.alarms import alarm_status, format_expected, format_false_alarms
+from epidash.views.surveillance.alarms import alarm_status, format_false_alarms
 from epidash.views.surveillance.season import season_headline
 
-_MOST_NAMED = 4
+_MOST_NAMED, _HIGHEST = 4, 3
 
 
 def summary(view: OverviewView) -> Summary:
-    headlines, findings = _of_the_whole(view, view.whole) if view.whole else ([], [])
+    headlines, findings = _of_the_whole(view, view.whole) if view.whole else ([], _highest(view))
     if view.whole is None or view.found.total:
         headlines += _counts(view)
         findings += [*alarm_findings(view), *season_findings(view), *_rises(view)]
@@ -42,9 +43,8 @@ def _of_the_whole(view: OverviewView, row: RegionRow) -> tuple[list[Headline], l
         headlines.append(headline)
         sentences.append(sentence)
     if (check := row.alarm) and check.alarm:
-        text = _("The week to {date} raises an alarm, since about {expected} would be usual.")
-        expected = format_expected(cases, check.expected)
-        sentences.append(text.format(date=format_day(check.date), expected=expected))
+        text = _("The week to {date} raises an alarm ({usual}).")
+        sentences.append(text.format(date=format_day(check.date), usual=usual(cases, check)))
     sentences += next_week_sentence(cases, row)
     if season := row.season:
         headlines.append(season_headline(season))
@@ -77,9 +77,7 @@ def _counts(view: OverviewView) -> list[Headline]:
         value = _("{count} so far").format(count=value)
     if not found.tested:
         value, detail = _("Not tested"), ""
-    rising = _("among {count} with a trend").format(
-        count=format_fixed(sum(bool(row.trend) for row in found.rows))
-    )
+    rising = _("more than chance explains")
     return [
         Headline("alarms", _("Alarms"), value, detail),
         Headline("rising", _("Clearly rising"), format_fixed(len(_having(view, "rising"))), rising),
@@ -104,7 +102,7 @@ def alarm_findings(view: OverviewView) -> list[str]:
     sentences = []
     if alarming:
         names = named([_against_usual(view, row) for row in alarming])
-        text = _("More than usual, with an alarm: {names}. Chance alone would give {chance}.")
+        text = _("Alarms: {names}. Chance alone would give {chance}.")
         sentences.append(text.format(names=names, chance=format_false_alarms(found.false_alarms)))
     elif statuses["clear"]:
         text = _("No alarm among the {count} whose last week is complete and was tested.")
@@ -114,6 +112,14 @@ def alarm_findings(view: OverviewView) -> list[str]:
         sentences.append(text.format(names=_names(likely)))
     if first := _having(view, "first_cases"):
         sentences.append(_("The first cases in over a year: {names}.").format(names=_names(first)))
+    # Among many small places such weeks are everyday, but one case of a rare disease matters.
+    few = [row for row in view.rows if "few_cases" in row.flags and not found.regions.parts]
+    if few:
+        text = _("More than usual, but too few for an alarm: {names}.")
+        sentences.append(text.format(names=named([_against_usual(view, row) for row in few])))
+    if untested := sum(not row.problem for row in found.rows) - found.tested:
+        text = _("Not tested for an alarm, for lack of reports or of earlier weeks: {count}.")
+        sentences.append(text.format(count=format_fixed(untested)))
     if statuses["incomplete"]:
         text = _("For {count} the last week is incomplete, so there is no all-clear yet.")
         sentences.append(text.format(count=format_fixed(statuses["incomplete"])))
@@ -123,15 +129,10 @@ def alarm_findings(view: OverviewView) -> list[str]:
 def _against_usual(view: OverviewView, row: RegionRow) -> str:
     cases, check = view.cases(row), row.alarm
     assert check
-    text = _("{name} ({count}, usually {expected})")
+    count = format_amount(cases, check.count)
     if check.date != view.found.date:
-        text = _("{name} ({count} in the week to {date}, usually {expected})")
-    return text.format(
-        name=row.region,
-        count=format_amount(cases, check.count),
-        date=format_day(check.date),
-        expected=format_expected(cases, check.expected),
-    )
+        count = _("{what} in the week to {date}").format(what=count, date=format_day(check.date))
+    return f"{row.region} ({count}, {usual(cases, check)})"
 
 
 def season_findings(view: OverviewView) -> list[str]:
@@ -148,10 +149,29 @@ def season_findings(view: OverviewView) -> list[str]:
 
 
 def _rises(view: OverviewView) -> list[str]:
+    directions = Counter(row.trend.direction for row in view.found.rows if row.trend)
+    if not any(directions[name] for name in ("rising", "falling", "flat")):
+        return []
+    counts = {name: format_fixed(directions[name]) for name in ("rising", "falling", "flat")}
+    sentences = [_("Against the week before: {rising} up, {falling} down, {flat} flat.")]
+    sentences[0] = sentences[0].format(**counts)
     if rising := _having(view, "rising"):
-        return [_("Rising by more than chance explains: {names}.").format(names=_names(rising))]
-    has_trends = any(row.trend for row in view.found.rows)
-    return [_("No single rise is larger than chance could explain.")] * has_trends
+        text = _("Rising by more than chance explains: {names}.")
+        sentences.append(text.format(names=_names(rising)))
+    elif directions["rising"]:
+        sentences.append(_("No rise stands out from the usual ups and downs."))
+    return [" ".join(sentences)]
+
+
+def _highest(view: OverviewView) -> list[str]:
+    """What stands in for a total where there is none, if the rows share their unit."""
+    rows = sorted((r for r in view.rows if r.last_week > 0), key=lambda row: -row.last_week)
+    if not rows or len({view.cases(row).quantity for row in rows}) > 1:
+        return []
+    items = [f"{r.region} ({format_amount(view.cases(r), r.last_week)})" for r in rows[:_HIGHEST]]
+    text = _("{what} in the week to {date}, the highest: {names}.")
+    what, date = weekly_quantity(view.cases(rows[0])), format_day(view.found.date)
+    return [text.format(what=what, date=date, names=named(items))]
 
 
 def _warnings(view: OverviewView) -> list[str]:

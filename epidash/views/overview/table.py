@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -12,6 +12,7 @@ from epidash.i18n import N_, _, format_day
 from epidash.inference.preparation.days import Day
 from epidash.surveillance.rows import Flag, RegionRow
 from epidash.surveillance.seasons import LEVELS
+from epidash.surveillance.series_alarms import WeekCheck
 from epidash.views.document import Cell, Range, Table
 from epidash.views.forecast.trend import (
     format_amount,
@@ -85,7 +86,7 @@ class RegionTable:
             Column("last", _("Last week"), last, self._last_week, True),
             Column("before", _("Week before"), "", _week_before, True),
             Column("incidence", _("Incidence"), _("per 100,000"), _incidence, True),
-            Column("trend", _("Trend"), "", trend_entry),
+            Column("trend", _("Trend"), "", self._trend),
             Column("next", _("Next week"), _("95% range"), _next_week, True),
             Column("season", _("Season"), "", _season),
             Column("alarm", _("Alarm"), "", _alarm),
@@ -127,6 +128,13 @@ class RegionTable:
             details.append(_("so far"))
         return Entry(_amount(cases, row.last_week), ", ".join(details), row.last_week)
 
+    def _trend(self, cases: CaseSeries, row: RegionRow) -> Entry:
+        entry, is_clear = (
+            _trend_entry(cases, row),
+            "rising" in self.view.reasons.get(row.region, ()),
+        )
+        return replace(entry, tone="caution") if is_clear else entry
+
     def _notes(self, _cases: CaseSeries, row: RegionRow) -> Entry:
         flags = ", ".join(_(_FLAG_NAMES[flag]) for flag in row.flags)
         numbers = "".join(f"[{self._note_numbers[note]}]" for note in row.notes)
@@ -157,7 +165,7 @@ class RegionTable:
             week and Range(week.median, week.lower, week.upper)
             for week in (row.nowcast, row.forecast)
         )
-        trend = trend_entry(cases, row)
+        trend = _trend_entry(cases, row)
         cells: dict[str, Cell] = {
             self.view.row_title: self.view.name(row),
             _("Unit"): cases.quantity,
@@ -171,7 +179,7 @@ class RegionTable:
             _("Change (%)"): row.trend and 100 * row.trend.weekly_change,
             _("Next week"): forecast,
             _("Season"): season and level_name(season.level),
-            _("Epidemic since the week to"): season and day_cell(season.began),
+            _("Began in the week to"): season and day_cell(season.began),
             _("Alarm"): alarm and alarm_status(alarm),
             _("Tested week to"): alarm and day_cell(alarm.date),
             _("Expected"): alarm and alarm.expected,
@@ -206,7 +214,7 @@ def _incidence(_cases: CaseSeries, row: RegionRow) -> Entry:
     return Entry(format_incidence(row.incidence), _basis(row), row.incidence)
 
 
-def trend_entry(cases: CaseSeries, row: RegionRow) -> Entry:
+def _trend_entry(cases: CaseSeries, row: RegionRow) -> Entry:
     """The Forecast tab's answer to “Is it growing?”."""
     trend = row.trend
     if trend is None:
@@ -218,8 +226,7 @@ def trend_entry(cases: CaseSeries, row: RegionRow) -> Entry:
     headline, growth = weekly_change(cases, trend.growth, trend.date)[0], trend.growth
     is_unsure = trend.has_direction and growth.may_be_chance
     detail = ", ".join(filter(None, (_("may be chance") * is_unsure, _basis(row))))
-    tone: Tone = "caution" if trend.direction == "rising" and not is_unsure else ""
-    return Entry(headline.value, detail, growth.rate if trend.has_direction else 0, tone)
+    return Entry(headline.value, detail, growth.rate if trend.has_direction else 0)
 
 
 def _next_week(cases: CaseSeries, row: RegionRow) -> Entry:
@@ -242,13 +249,19 @@ def _season(_cases: CaseSeries, row: RegionRow) -> Entry:
     return Entry(level_name(season.level), detail, LEVELS.index(season.level), tone)
 
 
+def usual(cases: CaseSeries, check: WeekCheck) -> str:
+    """The expected value. EARS C2 knows only the weeks before, which need not have been usual."""
+    text = _("earlier weeks: {expected}") if check.method == "c2" else _("usual: {expected}")
+    return text.format(expected=format_expected(cases, check.expected))
+
+
 def _alarm(cases: CaseSeries, row: RegionRow) -> Entry:
     if (check := row.alarm) is None:
         return Entry(tone="quiet")
     if not (check.alarm or check.is_likely):
         tone: Tone = "" if check.status == "incomplete" else "quiet"
         return Entry(alarm_status(check), "", _ALARM_RANKS[check.status], tone)
-    detail = _("usual: {expected}").format(expected=format_expected(cases, check.expected))
+    detail = usual(cases, check)
     if check.date != row.date:
         detail = _("to {date}").format(date=format_day(check.date))
     elif row.alarm_weeks > 1:

@@ -17,6 +17,8 @@ from epidash.surveillance.attention import Reason
 from epidash.surveillance.overview import Overview
 from epidash.surveillance.rows import RegionRow
 
+_MOST_OWN_NOTES = 10
+
 
 @dataclass(frozen=True, eq=False)
 class OverviewView:
@@ -100,6 +102,22 @@ class OverviewView:
     @property
     def subtitle(self) -> str:
         return where_and_when(self.subject, self.found.date)
+
+    @property
+    def reading_notes(self) -> list[str]:
+        """What the reader said of all rows, of the total and, unless it is much, of each row."""
+        shared = self.found.regions.notes
+        own = [
+            (row, f"{self.name(row)}: {note}")
+            for row in self.rows_with_total
+            if not row.problem
+            for note in self.cases(row).notes
+            if note not in shared
+        ]
+        if len(own) <= _MOST_OWN_NOTES:
+            return [*shared, *(text for __, text in own)]
+        more = _("A single row's own report has further notes on how it was read.")
+        return [*shared, *(text for row, text in own if row is self.found.total), more]
 
     @property
     def source(self) -> str:

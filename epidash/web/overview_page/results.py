@@ -70,7 +70,7 @@ def _results(scenario: OverviewScenario) -> Results | str:
         LiveView(summary(view), figures),
         alarms_section(view),
         seasons_section(view),
-        [*method(view, scenario.last_day is not None), *found.regions.notes],
+        [*method(view, scenario.last_day is not None), *view.reading_notes],
         view.lead.region,
         list(names),
         {row.region: row.population for row in found.rows},
