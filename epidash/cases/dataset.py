@@ -152,7 +152,7 @@ class Dataset:
         rows = self.rows
         if column is None:
             read, problems = self._read_all(progress)
-            levels, role = levels_of(rows, read), "state"
+            levels, role = levels_of(rows, [*read, *problems]), "state"
             doubt = _(
                 "This column's name sounds like a kind of number, so it is neither among the "
                 "regions nor in their total. If it is a region, rename it."
