@@ -100,7 +100,7 @@
       h(
         "div",
         { className: "card-head" },
-        h("hgroup", null, h("h2", null, table.title), h("p", { className: "note" }, isSorted ? texts.sortedHint : texts.hint)),
+        h("h2", null, table.title),
         h("span", { className: "note", role: "status" }, search ? count : null),
         h("input", { ...box, onChange: ({ target }) => setSearch(target.value) }),
       ),
@@ -118,7 +118,7 @@
           ),
         ),
       ),
-      !found.length && h("p", { className: "note" }, texts.none),
+      h("p", { className: "note" }, found.length ? (isSorted ? texts.sortedHint : texts.hint) : texts.none),
       table.footnotes.length > 0 &&
         h(
           "details",

@@ -202,7 +202,7 @@ def test_the_studys_method_is_for_the_example_and_not_for_an_upload_of_its_file(
 
 
 def test_the_data_tabs_share_the_bar_and_export_nothing_while_a_file_is_pending(last_week):
-    assert list(all_tabs())[:2] == ["forecast", "fit"]
+    assert list(all_tabs())[:2] == ["overview", "forecast"]
     shared = last_week.model_dump(mode="json")
     forecast, fit = (all_tabs()[key].restored(shared) for key in ("forecast", "fit"))
     assert forecast.exported().data.population == fit.exported().population == 1e6

@@ -16,6 +16,7 @@ from epidash.figures.forecast import ForecastCharts
 from epidash.figures.overview import region_map, regions_by_weeks
 from epidash.i18n import _, format_day, format_fixed
 from epidash.inference.forecasting.ensemble import forecast_prepared
+from epidash.inference.forecasting.ranges import by_week
 from epidash.inference.preparation.days import Day, days_between
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.resources import bundled_folder
@@ -34,7 +35,9 @@ def forecast_chart(prepared: PreparedSeries, seed: int) -> Figure | None:
         samples = forecast_prepared(prepared, 7, seed).samples
     except InputError:
         return next(iter(alarm_section(prepared).figures), None)
-    return ForecastCharts(prepared).weekly(samples, pd.Series(dtype=float))
+    return ForecastCharts(prepared).weekly(
+        by_week(samples, prepared.cases.form), pd.Series(dtype=float)
+    )
 
 
 def heat_map(view: OverviewView, most_rows: int | None = None) -> Figure | None:

@@ -13,10 +13,10 @@ from epidash.views.document import Headline, Summary
 from epidash.views.forecast.trend import format_amount, trend, weekly_quantity
 from epidash.views.overview.table import usual
 from epidash.views.overview.view import OverviewView
-from epidash.views.surveillance.alarms import alarm_status, format_false_alarms
+from epidash.views.surveillance.alarms import alarm_sentence, alarm_status, format_false_alarms
 from epidash.views.surveillance.season import season_headline
 
-_MOST_NAMED, _HIGHEST = 4, 3
+_MOST_NAMED = 3
 
 
 def summary(view: OverviewView) -> Summary:
@@ -30,26 +30,39 @@ def summary(view: OverviewView) -> Summary:
 
 
 def _of_the_whole(view: OverviewView, row: RegionRow) -> tuple[list[Headline], list[str]]:
-    cases, what = view.cases(row), weekly_quantity(view.cases(row))
-    assert row.date is not None
-    detail = _("so far in the week to {date}") if row.late else _("in the week to {date}")
-    label = _("{what}, total").format(what=what) if view.found.total else what
-    value = format_amount(cases, row.last_week) if row.last_week >= 0 else "–"
-    headlines = [Headline("last-week", label, value, detail.format(date=format_day(row.date)))]
-    sentences = []
+    cases, check = view.cases(row), row.alarm
+    headlines, sentences = [_last_week(view, row)], []
     if row.trend:
         prepared = view.found.prepared(row.region)
         headline, sentence = trend(prepared, recent_growth(prepared))
         headlines.append(headline)
-        sentences.append(sentence)
-    if (check := row.alarm) and check.alarm:
+        # Otherwise it would only repeat the headlines.
+        if row.late or {"gap", "irregular"} & set(row.flags) or row.trend.direction == "none":
+            sentences.append(sentence)
+    if check and check.alarm:
         text = _("The week to {date} raises an alarm ({usual}).")
         sentences.append(text.format(date=format_day(check.date), usual=usual(cases, check)))
-    sentences += next_week_sentence(cases, row)
-    if season := row.season:
-        headlines.append(season_headline(season))
-    text = " ".join(sentences)
+    elif check and (check.is_likely or check.status == "incomplete"):
+        sentences.append(alarm_sentence(cases, check))
+    if row.season:
+        headlines.append(season_headline(row.season))
+    text = " ".join([*sentences, *next_week_sentence(cases, row)])
     return headlines, [f"{view.name(row)}: {text}" if view.found.total else text] * bool(text)
+
+
+def _last_week(view: OverviewView, row: RegionRow) -> Headline:
+    cases = view.cases(row)
+    what = weekly_quantity(cases)
+    label = _("{what} last week").format(what=what) if cases.form == "count" else what
+    detail = ""
+    if row.late or row.date != view.found.date:
+        assert row.date is not None
+        detail = _("so far in the week to {date}") if row.late else _("in the week to {date}")
+        detail = detail.format(date=format_day(row.date))
+    elif row.week_before >= 0:
+        detail = _("week before: {count}").format(count=format_amount(cases, row.week_before))
+    value = format_amount(cases, row.last_week) if row.last_week >= 0 else "–"
+    return Headline("last-week", label, value, detail)
 
 
 def next_week_sentence(cases: CaseSeries, row: RegionRow) -> list[str]:
@@ -77,7 +90,7 @@ def _counts(view: OverviewView) -> list[Headline]:
         value = _("{count} so far").format(count=value)
     if not found.tested:
         value, detail = _("Not tested"), ""
-    rising = _("more than chance explains")
+    rising = _("beyond chance")
     return [
         Headline("alarms", _("Alarms"), value, detail),
         Headline("rising", _("Clearly rising"), format_fixed(len(_having(view, "rising"))), rising),
@@ -153,10 +166,10 @@ def _rises(view: OverviewView) -> list[str]:
     if not any(directions[name] for name in ("rising", "falling", "flat")):
         return []
     counts = {name: format_fixed(directions[name]) for name in ("rising", "falling", "flat")}
-    sentences = [_("Against the week before: {rising} up, {falling} down, {flat} flat.")]
+    sentences = [_("{rising} up, {falling} down, {flat} flat against the week before.")]
     sentences[0] = sentences[0].format(**counts)
     if rising := _having(view, "rising"):
-        text = _("Rising by more than chance explains: {names}.")
+        text = _("Rising beyond chance: {names}.")
         sentences.append(text.format(names=_names(rising)))
     elif directions["rising"]:
         sentences.append(_("No rise stands out from the usual ups and downs."))
@@ -168,7 +181,9 @@ def _highest(view: OverviewView) -> list[str]:
     rows = sorted((r for r in view.rows if r.last_week > 0), key=lambda row: -row.last_week)
     if not rows or len({view.cases(row).quantity for row in rows}) > 1:
         return []
-    items = [f"{r.region} ({format_amount(view.cases(r), r.last_week)})" for r in rows[:_HIGHEST]]
+    items = [
+        f"{r.region} ({format_amount(view.cases(r), r.last_week)})" for r in rows[:_MOST_NAMED]
+    ]
     text = _("{what} in the week to {date}, the highest: {names}.")
     what, date = weekly_quantity(view.cases(rows[0])), format_day(view.found.date)
     return [text.format(what=what, date=date, names=named(items))]

@@ -10,6 +10,7 @@ from epidash.cases.populations import POPULATION_LIMITS
 from epidash.cases.selection import ALL
 from epidash.cases.values.diseases import stated_disease
 from epidash.errors import InputError
+from epidash.scenarios.data import example_data
 from epidash.scenarios.files import read_saved_regions
 from epidash.web.cache import cached, reporting_to
 from epidash.web.data_bar.source import Source, area_of
@@ -30,6 +31,9 @@ def regions_as_read(source: Source, column: str | None = None) -> RegionsData | 
     options = {name: value for name, value in source.options.items() if name not in of_region}
     if (sheet := source.decision("sheet")) and sheet.value:
         options["sheet"] = sheet.value
+    is_as_bundled = source.origin == "example" and not (options or column)
+    if is_as_bundled and find_example(source.name).place:
+        return example_data(source.name)["regions"]
     # A file in the server's folder may be replaced by a newer one.
     stamp = None if source.token else find_example(source.name).path.stat().st_mtime_ns
     found = _read(source.token, source.name, stamp, dict(sorted(options.items())), column)
