@@ -182,6 +182,7 @@ class Dashboard:
         """Opens a tab, and returns the bytes that crossed the network until it came to rest."""
         self.driver.get("about:blank")
         self.open(tab)
+        self.find("[data-headline]")
         self.wait_until_quiet()
         script = "return performance.getEntries().map((entry) => entry.transferSize ?? 0)"
         return sum(self.driver.execute_script(script))

@@ -2,15 +2,17 @@
 (() => {
   const h = React.createElement;
 
-  // The live view's `value` is shown while the state has none of the options.
+  // The live view's `preset` is shown while the state has none of the options.
   epidash.LiveField = ({ live, ...props }) => {
     const given = epidash.useView((view) => view.figures[live]);
     const stored = epidash.useValue(props.path);
     if (!given) return null;
-    const isOffered = Array.isArray(stored) || given.options.some(([key]) => key === stored);
+    const options = given.offered.map(({ key, label }) => [key, label]);
+    const isOffered = Array.isArray(stored) || options.some(([key]) => key === stored);
     const setProps = ({ value }) => epidash.edit(props.path, value);
+    // With an id and no path, a field hands its value to `setProps`.
     const id = { live };
-    const field = { ...props, path: null, id, setProps, options: given.options, value: isOffered ? stored : given.value };
+    const field = { ...props, path: null, id, setProps, options, value: isOffered ? stored : given.preset };
     return h("div", { "data-path": props.path.join("."), className: "live-field" }, h(epidash.Field, field));
   };
 

@@ -140,7 +140,7 @@ def available_examples() -> dict[str, Example]:
             "year, so week 53 of 2004 is unknown."
         ),
         options={"date_format": "iso-week", "kind": "new", "disease": "influenza"},
-        last_day=dt.date(2008, 1, 27),
+        last_day=dt.date(2007, 2, 18),
         place=_("Southern Germany"),
         populations=surveillance / "influenza_southern_germany_districts.csv",
     )

@@ -21,7 +21,7 @@ from epidash.i18n import _, format_number
 
 _UNKNOWN = "#c4cad2"
 _ROW_PIXELS, _FRAME_PIXELS, _MAP_PIXELS = 17, 70, 560
-_LONGEST_NAME = 28
+_LONGEST_NAME = 36
 _MOST_NAMED = 16
 
 

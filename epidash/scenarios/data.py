@@ -1,7 +1,7 @@
 """What the scenarios of all data tabs hold: one series, and the other regions of its file."""
 
 from functools import lru_cache
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -32,6 +32,13 @@ class DataScenario(Scenario):
         except KeyError:
             return False
         return bool((self.data.dates, self.data.counts) == (bundled.dates, bundled.counts))
+
+    def with_bundled_regions(self) -> Self:
+        """Adds the other regions of an example, which a link leaves out."""
+        example = example_of(self.data.notes)
+        if self.regions or not (example and example.place and self.has_bundled_data()):
+            return self
+        return self.model_copy(update={"regions": example_data(example.key)["regions"]})
 
 
 def data_fields(cases: CaseSeries, regions: Regions | None) -> dict[str, Any]:

@@ -116,7 +116,10 @@ def link_fragment(scenario: Scenario) -> tuple[str, bool]:
 def read_link(fragment: str) -> Linked:
     try:
         wrapped = _parse(_unpack(fragment.removeprefix(LINK_PREFIX)))
-        return Linked(_unwrap(wrapped), wrapped.get("data_left_out") is True)
+        scenario = _unwrap(wrapped)
+        if isinstance(scenario, DataScenario):
+            scenario = scenario.with_bundled_regions()
+        return Linked(scenario, wrapped.get("data_left_out") is True)
     except InputError as error:
         raise input_error("The link was not opened. {problem}", problem=error) from None
 

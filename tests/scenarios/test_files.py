@@ -26,6 +26,7 @@ from epidash.web.tabs import all_tabs, state_showing
 
 # Samples stand for files that users have saved: add new ones, never change one.
 SAMPLES = Path(__file__).parent / "samples"
+FIRST_VERSIONS = {"overview": 2, "plan": 2}
 MODEL = SAMPLES / "v1-model.json"
 
 
@@ -33,8 +34,14 @@ def packed(content):
     return LINK_PREFIX + base64.urlsafe_b64encode(zlib.compress(content)).decode().rstrip("=")
 
 
-@pytest.mark.parametrize("version", range(1, VERSION + 1))
-@pytest.mark.parametrize("kind", scenario_kinds())
+@pytest.mark.parametrize(
+    ("version", "kind"),
+    [
+        (version, kind)
+        for kind in scenario_kinds()
+        for version in range(FIRST_VERSIONS.get(kind, 1), VERSION + 1)
+    ],
+)
 def test_a_sample_of_each_version_and_kind_opens_on_a_tab(version, kind):
     path = SAMPLES / f"v{version}-{kind}.json"
     assert json.loads(path.read_bytes())["version"] == version

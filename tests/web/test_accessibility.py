@@ -110,7 +110,7 @@ def test_no_tab_or_sub_tab_has_a_serious_barrier_or_breaks_on_a_phone(dashboard)
             dashboard.wait_until_quiet()
             assert run(SERIOUS, f'[data-fold="{key}"]') == [], key
             assert collisions(dashboard) == [], key
-    assert {"comparison", "lattice", "equations", "pollution"} <= seen
+    assert {"comparison", "lattice", "equations", "pollution", "alarms", "season"} <= seen
 
 
 def test_the_keyboard_alone_chooses_a_model_and_moves_a_slider(dashboard):

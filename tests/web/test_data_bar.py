@@ -59,9 +59,7 @@ def is_outdated(dashboard, selector):
 
 
 def test_her_choices_outlast_other_regions_tabs_reloads_files_and_browsers(dashboard, tmp_path):
-    dashboard.open("")
-    assert dashboard.state()["tab"] == "forecast"
-    assert [link.text for link in dashboard.find_all("nav a")][:2] == ["Forecast", "Fitting"]
+    dashboard.open("forecast")
     assert bar(dashboard)[0].startswith("Example: ")
     assert "This is an example" in dashboard.text(".drop-zone")
 

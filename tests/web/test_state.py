@@ -30,6 +30,8 @@ def test_a_scenario_comes_back_from_its_state_unchanged(key):
         ("mobility", {"parameters": {"gamma": None}}),
         ("fit", {"population": "many"}),
         ("forecast", {"weeks": 9}),
+        ("overview", {"last_day": "31.02."}),
+        ("overview", {"alpha": 0.7}),
         ("forecast", {"source": {"name": "a.csv", "origin": "upload", "si_mean": "five"}}),
     ],
 )

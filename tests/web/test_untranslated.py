@@ -12,6 +12,7 @@ from epidash.figures.chart import axis, chart, line
 from epidash.i18n import _, using_language
 from epidash.models.registry import all_models
 from epidash.resources import collect
+from epidash.scenarios.data import example_data
 from epidash.scenarios.fit import FitScenario
 from epidash.scenarios.mobility import MobilityScenario
 from epidash.scenarios.model import ModelScenario
@@ -21,6 +22,7 @@ from epidash.views.reports import document_of
 from epidash.web.app import create_app
 from epidash.web.controls import select
 from epidash.web.data_bar.layout import data_bar
+from epidash.web.overview_page.results import key_of
 from epidash.web.shell import shell
 from epidash.web.tabs import TabGroup, all_tabs, state_showing
 
@@ -33,13 +35,20 @@ NOT_SHOWN = {
     *("colorscale", "exponentformat", "rangemode", "side", "xref", "yref", "layer"),
     *("textposition", "xanchor", "yanchor", "size", "language", "aria-labelledby"),
     *("legendgroup", "plotly", "fonts", "requires", "aria-haspopup", "ticklabeloverflow"),
-    *("remarks", "classes"),
+    *("remarks", "classes", "tone", "hovertemplate", "lenmode", "autorange", "hoveron"),
+    "preset",
 }
 NAMES = {
     *("epidash", "Excel", "Word", "GeoJSON", "GitHub", "dpi", "English", "Deutsch"),
     *("Antonenko", "Cori", "Goh", "Martsenyuk", "Nishiura", "Destatis", "Landesuntersuchungsamt"),
     *("Ahrweiler", "Hunsrück", "Koblenz", "Kreis", "Lahn", "Mayen", "Neuwied", "Rhein"),
-    "Westerwaldkreis",
+    *("Westerwaldkreis", "Farrington"),
+}
+# The districts and the credit of the influenza example.
+NAMES |= {
+    word
+    for text in [*example_data("influenza")["regions"].series, "Paul Held"]
+    for word in re.findall(r"\w+", text)
 }
 COMPARTMENTS = {name for model in all_models().values() for name in model.compartment_names}
 SYMBOLS = COMPARTMENTS | {"beta", "gamma", "tau"}
@@ -144,6 +153,8 @@ def test_the_shell_has_no_english():
 def test_a_tab_its_live_view_and_its_report_have_no_english(key):
     scenario = all_tabs()[key].example()
     tab, state = page_of(scenario)
+    if key == "overview":  # as after its job
+        state = state.with_view(fitted=key_of(state))
     bar = data_bar(state) if tab.group is TabGroup.DATA else None
     assert english_in(bar, tab.layout(state), document_of(scenario), tab.live(state, False)) == {}
 

@@ -79,7 +79,8 @@ def _results(scenario: OverviewScenario) -> Results | str:
 
 def _choice(options: dict[str, str], value: Any) -> Json | None:
     """The properties of a `LiveField`, which is not shown without options."""
-    return {"options": list(options.items()), "value": value} if options else None
+    offered = [{"key": key, "label": label} for key, label in options.items()]
+    return {"offered": offered, "preset": value} if offered else None
 
 
 def _live_table(table: RegionTable) -> Json:
@@ -120,7 +121,7 @@ def essentials(state: OverviewState) -> OverviewScenario:
     return scenario.model_copy(update={"data": None}) if scenario.regions else scenario
 
 
-def _key_of(state: OverviewState) -> str:
+def key_of(state: OverviewState) -> str:
     """Stands for all inputs. Unlike the scenario, it can be made without reading the file."""
     inputs = state.without("view", "name", "earlier", "pending").to_json()
     inputs["source"].pop("notices", None)
@@ -136,7 +137,7 @@ def _is_quick(regions: RegionsData | None) -> bool:
 
 def results_at_hand(state: OverviewState) -> Results | None:
     """None while a job has to make them. Raises an `InputError` if there can be none."""
-    is_done = state.view.fitted == _key_of(state)
+    is_done = state.view.fitted == key_of(state)
     if state.by and not is_done:
         return None  # The groups may still have to be read.
     scenario = essentials(state)
@@ -181,7 +182,7 @@ def _order(state: OverviewState, clicks: int | None, order: Json | None) -> tupl
             return no_update, True
     except InputError:  # the live view shows the message
         return no_update, True
-    key = _key_of(state)
+    key = key_of(state)
     if order and order["key"] == key and ctx.triggered_id != AGAIN:
         return no_update, False
     return {"key": key, "state": state.without("view").to_json(), "nonce": nonce()}, False
