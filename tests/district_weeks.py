@@ -8,13 +8,13 @@ OUTBREAK, SILENT = "Kreis 07", "Kreis 03"
 
 
 def district_weeks(count=25, weeks=170):
-    """A row per week under its Sunday. `SILENT` has not reported in the last three weeks."""
+    """A row per week under its Sunday. `SILENT` has not reported in the last ten weeks."""
     days = pd.date_range(end=LAST_DAY, periods=weeks, freq="7D")
-    wave = 1 + 3 * np.exp(-(((days.dayofyear.to_numpy() + 140) % 365 - 182) ** 2) / 1200)
+    wave = 1 + 3 * np.exp(-(((days.day_of_year.to_numpy() + 140) % 365 - 182) ** 2) / 1200)
     counts = np.random.default_rng(0).poisson(np.outer(wave, 20 + np.arange(count)))
     table = pd.DataFrame(counts, days, [f"Kreis {number + 1:02}" for number in range(count)])
     table.iloc[-1, table.columns.get_loc(OUTBREAK)] = 160
-    table[SILENT] = table[SILENT].where(table.index < days[-3])
+    table[SILENT] = table[SILENT].where(table.index < days[-10])
     return table
 
 

@@ -39,7 +39,7 @@ def test_a_file_of_25_regions_becomes_a_briefing_that_agrees_with_the_tabs(dashb
 
     rows = rows_of(dashboard)
     assert list(rows)[:2] == ["Total", OUTBREAK] and len(rows) == 26
-    assert rows.pop(SILENT) == ["The reports end on 9 Jun 2019."]
+    assert rows.pop(SILENT) == ["The reports end on 21 Apr 2019."]
     for name, (last, before, incidence, *__) in list(rows.items())[1:]:
         assert [int(before), int(last)] == weeks[name].iloc[-2:].tolist()
         assert incidence == f"{1e5 * int(last) / people_in(name):.1f}"

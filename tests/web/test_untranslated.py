@@ -42,7 +42,7 @@ NAMES = {
     *("epidash", "Excel", "Word", "GeoJSON", "GitHub", "dpi", "English", "Deutsch"),
     *("Antonenko", "Cori", "Goh", "Martsenyuk", "Nishiura", "Destatis", "Landesuntersuchungsamt"),
     *("Ahrweiler", "Hunsrück", "Koblenz", "Kreis", "Lahn", "Mayen", "Neuwied", "Rhein"),
-    *("Westerwaldkreis", "Farrington"),
+    *("Westerwaldkreis", "Farrington", "Salmonella", "Newport"),
 }
 # The districts and the credit of the influenza example.
 NAMES |= {

@@ -191,11 +191,16 @@ def _highest(view: OverviewView) -> list[str]:
 
 def _warnings(view: OverviewView) -> list[str]:
     found = view.found
-    warnings = list(found.notes)
-    if silent := [view.name(row) for row in view.rows_with_total if row.problem]:
+    lacking = []
+    if silent := [row for row in view.rows if row.problem]:
         text = _("No result this week, for lack of recent or usable reports: {names}.")
-        warnings.append(text.format(names=named(silent)))
-    return warnings
+        lacking.append(text.format(names=_names(silent)))
+    if (total := found.total) and total.problem:
+        own = view.problem(total)
+        lacking.append(f"{view.name(total)}: {own}" if own == total.problem else own)
+    elif total and silent:
+        lacking += [str(said) for said in view.cases(total).remarks if "regions" in said.texts]
+    return [*found.notes, " ".join(lacking)] if lacking else list(found.notes)
 
 
 def with_caveats(view: OverviewView) -> Summary:

@@ -146,7 +146,9 @@ class RegionTable:
         head = [str(Entry(column.title, column.detail)) for column in self.columns]
         rows = [[view.name(row), *map(str, self.entries(row))] for row in self._judged]
         right = [False, *(column.is_number for column in self.columns)]
-        silent = [[view.name(row), row.problem] for row in view.rows_with_total if row.problem]
+        silent = [
+            [view.name(row), view.problem(row)] for row in view.rows_with_total if row.problem
+        ]
         tables = [
             Table(self.title, [view.row_title, *head], rows, in_full=self._in_full(), right=right),
             Table(_("Without a result this week"), [view.row_title, _("Reason")], silent),

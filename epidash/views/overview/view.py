@@ -77,6 +77,13 @@ class OverviewView:
             return row.region
         return _("Total") if row.region == ALL else _("{name} (total)").format(name=row.region)
 
+    def problem(self, row: RegionRow) -> str:
+        """Why a row has no result. A sum ends where its parts become too few."""
+        if not (row.problem and row is self.found.total and row.region == ALL and row.date):
+            return row.problem
+        text = _("There is no total after {date}, since some rows have not reported.")
+        return text.format(date=format_day(row.date))
+
     @property
     def row_title(self) -> str:
         """What a row is: a region, or what the file calls its age groups or diseases."""

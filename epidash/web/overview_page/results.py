@@ -95,7 +95,7 @@ def _live_table(table: RegionTable) -> Json:
             "key": row.region,
             "name": view.name(row),
             "cells": list(map(cell, table.entries(row))),
-            "problem": row.problem,
+            "problem": view.problem(row),
             "notes": " ".join(row.notes),
             "recent": [round(value, 3) for value in row.recent],
             "late": row.late,
