@@ -46,7 +46,8 @@ def hub_triangles(folder: Path) -> dict[str, pd.DataFrame]:
 def score_hub(folder: Path, longest: int = 80, every: int = 1) -> pd.DataFrame:
     """The targets that the hub scored, with its `reference`, our `score` and whether we `held`.
 
-    The nowcast is given the delays up to `longest`, on `every` so many dates.
+    The nowcast is given the delays up to `longest`, on `every` so many dates. Where it is
+    withheld, the counts as reported are scored.
     """
     targets = pd.read_csv(folder / "targets.csv", parse_dates=["nowcast_date"])
     names = {"wis_ensemble": "reference", "wis_kit": "reference"}
@@ -56,7 +57,10 @@ def score_hub(folder: Path, longest: int = 80, every: int = 1) -> pd.DataFrame:
     triangles, scored = hub_triangles(folder), []
     for (stratum, day), rows in list(targets.groupby(["stratum", "nowcast_date"]))[::every]:
         triangle = known_on(triangles[stratum].loc[:, :longest], day)
-        samples = epidash.nowcast(triangle).samples.to_numpy()[::-1]
+        try:
+            samples = epidash.nowcast(triangle).samples.to_numpy()[::-1]
+        except epidash.InputError:
+            samples = triangle.sum(axis=1).to_numpy()[::-1, None]
         totals = np.array([samples[back : back + steps].sum(axis=0) for back in rows["back"]])
         scored.append(rows.assign(**_scores(totals, rows["observed"].to_numpy())))
     table = pd.concat(scored)

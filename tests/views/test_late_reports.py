@@ -38,6 +38,7 @@ def test_the_report_says_what_is_an_estimate():
     document = forecast_document(scenario_of(steady(population=200_000)))
     week = next(headline for headline in document.summary.headlines if headline.key == "incidence")
     assert week.label == "Cases per 100,000 (nowcast)"
+    assert "R" in [headline.label for headline in document.summary.headlines]
     assert float(week.value.removeprefix("about ")) == pytest.approx(500, rel=0.03)
     assert "Reported so far for the week to 28 Jul 2024: 600." in document.summary.findings
 

@@ -124,7 +124,8 @@ def sample_finals(
     reported = triangle.latest[-outstanding.gains.size :, -1:]
     added = sample_outstanding(outstanding, triangle.whole, random)
     final = np.maximum(reported + added, reported.clip(max=0))
-    notes = _notes(triangle, outstanding.delays, today in skipped)
+    # A 0 in a column of all later reports may lie beyond the last date's release.
+    notes = _notes(triangle, outstanding.delays, len(triangle.totals) - 1 in skipped)
     return final, outstanding.shares, outstanding.delays, notes
 
 

@@ -46,7 +46,7 @@ def trend(prepared: PreparedSeries, growth: Growth) -> tuple[Headline, str]:
 
 def marked_as_nowcast(headline: Headline, prepared: PreparedSeries) -> Headline:
     """Says in the label of a figure about the last days that it rests on a nowcast, if it does."""
-    if not prepared.rests_on_nowcast:
+    if not prepared.rests_on_nowcast or headline.value == format_number(None):
         return headline
     return replace(headline, label=_("{label} (nowcast)").format(label=headline.label))
 

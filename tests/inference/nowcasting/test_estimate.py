@@ -55,6 +55,8 @@ def test_a_last_release_with_nothing_is_not_the_end_of_the_cases():
     result = epidash.nowcast(triangle.mask(np.add(*np.indices(triangle.shape)) == 39, 0))
     assert result.samples.iloc[-1].mean() == pytest.approx(1000, rel=0.2)
     assert "read as skipped" in result.notes[0]
+    triangle.iloc[-5, 5] = 0
+    assert not epidash.nowcast(triangle).notes
 
 
 @pytest.mark.parametrize(("step", "dates"), [(7, 40), (1, 60)])
