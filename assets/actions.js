@@ -56,8 +56,8 @@
     replaced = { tab, state: before };
     set("undo-opening", { hidden: !before });
     epidash.closeMenus();
-    const { open, set_aside } = before?.view ?? {};
-    epidash.open(tab, { ...state, view: { ...state.view, open, set_aside } });
+    const { open, set_aside, without_ages } = before?.view ?? {};
+    epidash.open(tab, { ...state, view: { ...state.view, open, set_aside, without_ages } });
   }
 
   window.dash_clientside ??= {};

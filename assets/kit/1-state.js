@@ -188,6 +188,7 @@ window.epidash = (() => {
     publish,
     setPending,
     pending: () => stored(SHARED)?.pending,
+    shared: () => ({ source: stored(SHARED)?.source, pending: stored(SHARED)?.pending }),
     subscribe,
     state: () => state,
     view: () => view,

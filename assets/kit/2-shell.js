@@ -60,8 +60,12 @@
       show();
     }, []);
     React.useEffect(() => {
-      if (command?.state) epidash.open(command.tab, command.state);
-      else if (command?.pending) {
+      if (command?.state) {
+        // Opening a fold is not sent to the server, whose state would close it again.
+        const open = epidash.state()?.tab === command.tab && epidash.state().view?.open;
+        const view = { ...command.state.view, open: { ...command.state.view?.open, ...open } };
+        epidash.open(command.tab, { ...command.state, view });
+      } else if (command?.pending) {
         epidash.leave();
         epidash.setPending(command.pending);
         epidash.show(command.tab);

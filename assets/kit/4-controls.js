@@ -154,6 +154,19 @@
     );
   }
 
+  // Free text, in which each of `options` is shown and can be typed by its label.
+  function suggestingInput(value, set, options, attributes) {
+    const list = `${attributes.id}-list`;
+    const named = (text) => options.find(([, label]) => label.toLowerCase() === text.trim().toLowerCase());
+    const shown = new Map(options).get(value) ?? value ?? "";
+    return h(
+      "div",
+      null,
+      h(TypedInput, { ...attributes, list, shown, commit: (text) => set(named(text)?.[0] ?? text) }),
+      h("datalist", { id: list }, options.map(([key, label]) => h("option", { key, value: label }))),
+    );
+  }
+
   function chooseLanguage(language) {
     const { languageCookie, prefix } = epidash.config;
     document.cookie = `${languageCookie}=${language}; path=${prefix}; max-age=31536000; samesite=lax`;
@@ -199,7 +212,7 @@
     const input = {
       number: () => numberInput(value, set, limits, typed),
       text: () =>
-        h(TypedInput, {
+        options ? suggestingInput(value, set, options, typed) : h(TypedInput, {
           ...attributes,
           ...(rows && { tag: "textarea", rows, spellCheck: false }),
           placeholder,

@@ -21,13 +21,15 @@ class ComparedRun:
     """The run's counts are multiplied by this: 1, or `PER_PEOPLE` over its population."""
 
     def counts(self) -> dict[str, float | None]:
-        """Infections, deaths, the peaks and the days over capacity; None if not modelled."""
+        """The totals, the peaks and the days over capacity; None if not modelled."""
         outcomes, beds = self.outcomes, self.outcomes.beds
         own = {
             "infections": outcomes.infections,
+            "admissions": outcomes.admissions,
             "deaths": outcomes.deaths,
             "peak": outcomes.peak.size,
             "beds": beds.peak.size if beds else None,
+            "icu_beds": outcomes.icu_beds.peak.size if outcomes.icu_beds else None,
         }
         scaled = {key: None if value is None else value * self.factor for key, value in own.items()}
         return scaled | {"days_over": beds.days_over if beds else None}

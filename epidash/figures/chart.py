@@ -232,10 +232,14 @@ def axis(
     *,
     log: bool = False,
     dates: bool = False,
+    names: bool = False,
     zero: bool = False,
     limits: Sequence[Any] | None = None,
 ) -> dict[str, Any]:
-    """An axis of a `chart`. `zero` keeps zero in view, and `limits` fixes it in data units."""
+    """An axis of a `chart`. `zero` keeps zero in view, and `limits` fixes it in data units.
+
+    `names` keeps labels such as 5-9 from being read as dates or numbers.
+    """
     spec: dict[str, Any] = {
         "title": {"text": as_text(title), "standoff": 8, "font": {"size": 12}},
         "gridcolor": GRID,
@@ -250,6 +254,8 @@ def axis(
         day = "%-d %b\n%Y" if current_language() == "en" else "%d.%m.\n%Y"
         whole = day.replace(".\n", ".").replace("\n", " ")
         spec |= {"type": "date", "tickformat": day, "hoverformat": whole}
+    elif names:
+        spec |= {"type": "category", "showgrid": False}
     else:
         spec |= {
             "exponentformat": "e",

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from epidash.models.declaration import Counter, Role
 
 INK = "#1c2733"
@@ -19,7 +21,7 @@ ROLE_COLOURS: dict[Role, str] = {
     "infectious": "#cc3311",
     "isolated": "#cc79c0",
     "hospital": "#772266",
-    "intensive": "#3b0f70",
+    "intensive": "#1f8fd6",
     "recovered": "#2a9d8f",
     "dead": "#111111",
     "external": "#8c6d31",
@@ -34,6 +36,15 @@ COUNTER_COLOURS: dict[Counter, str] = {
 }
 SERIES = ("#004488", "#cc3311", "#2a9d8f", "#eeaa22", "#772266", "#66b3e6", "#8c6d31", "#111111")
 """For what is not a compartment: scenarios, districts, parameters."""
+_RAMP = ("#e6ab02", "#2a9d8f", "#2c6fbb", "#440154")
+
+
+def ramp(count: int) -> list[str]:
+    """Colours from light to dark, for groups that have an order, such as ages."""
+    stops = np.array([list(bytes.fromhex(colour[1:])) for colour in _RAMP])
+    places = np.linspace(0, len(stops) - 1, count)
+    channels = [np.interp(places, range(len(stops)), channel) for channel in stops.T]
+    return [f"#{bytes(map(round, colour)).hex()}" for colour in zip(*channels, strict=True)]
 
 
 def over_white(colours: Iterable[str]) -> str:

@@ -28,7 +28,9 @@ def comparison_charts(comparison: RunComparison) -> list[Figure]:
     )
 
     subtitle = "; ".join(
-        dict.fromkeys(name_run(replace(setup, model=item.run.setup.model)) for item in members)
+        dict.fromkeys(
+            name_run(replace(item.run.setup, start_date=setup.start_date)) for item in members
+        )
     )
 
     def lines(values: Callable[[Run], np.ndarray]) -> list[Trace]:
@@ -49,20 +51,30 @@ def comparison_charts(comparison: RunComparison) -> list[Figure]:
     else:
         infectious = lines(lambda run: run.total(run.setup.model.with_role("infectious")))
         first = overlay(_("Infectious people, by scenario"), infectious)
-    return [first, overlay(_("Infections so far, by scenario"), lines(_infections))]
+    figures = [first, overlay(_("Infections so far, by scenario"), lines(_infections))]
+    if all(member.outcomes.icu_beds for member in members):
+        in_use = lines(lambda run: run.total(run.setup.model.icu_beds))
+        capacities = map(as_reference, _capacities(comparison, x, "icu_capacity"))
+        figures.append(overlay(_("In intensive care, by scenario"), [*in_use, *capacities]))
+    if all(member.outcomes.deaths is not None for member in members):
+        figures.append(overlay(_("Deaths so far, by scenario"), lines(lambda run: run["deaths"])))
+    return figures
 
 
 def _infections(run: Run) -> np.ndarray:
     """The running total of infections, counted as in the table: with those of day 0."""
-    later = run["infections"] if "infections" in run.names else np.zeros(len(run.times))
+    later = run["infections"] if "infections" in run.setup.model.counters else 0 * run.times
     return run.total(run.setup.model.infected)[0] + later
 
 
-def _capacities(comparison: RunComparison, x: np.ndarray) -> Iterator[Trace]:
+def _capacities(
+    comparison: RunComparison, x: np.ndarray, beds: str = "capacity"
+) -> Iterator[Trace]:
     members = comparison.members
-    capacities = [member.factor * bed_capacity(member.run) for member in members]
+    capacities = [member.factor * bed_capacity(member.run, beds) for member in members]
     if all(np.array_equal(capacity, capacities[0]) for capacity in capacities):
-        yield line(x, capacities[0], _("Bed capacity"), MUTED, dash="longdash", width=1.2)
+        name = _("Bed capacity") if beds == "capacity" else _("Intensive-care beds")
+        yield line(x, capacities[0], name, MUTED, dash="longdash", width=1.2)
         return
     for member, capacity, colour in zip(members, capacities, cycle(SERIES)):
         name = _("Bed capacity: {name}").format(name=member.name)

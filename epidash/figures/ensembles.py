@@ -71,6 +71,7 @@ class EnsembleCharts:
         model = self.run.setup.model
         offered = [
             (model.beds, self.beds),
+            (model.has_icu_capacity, self.intensive_care),
             (True, self.infectious),
             ("infections" in model.counters, self.new_infections),
             ("deaths" in model.counters, self.deaths),
@@ -92,6 +93,13 @@ class EnsembleCharts:
             traces.append(limit_line(self.x, bed_capacity(self.run)[self.bands.index]))
         return self._chart(traces, _("Hospital beds in use"), _("Beds"))
 
+    def intensive_care(self) -> Figure:
+        single = self.run.total(self.run.setup.model.icu_beds)
+        traces = self._bands_and_runs("icu_beds_in_use", single, ROLE_COLOURS["intensive"])
+        capacity = bed_capacity(self.run, "icu_capacity")[self.bands.index]
+        traces.append(limit_line(self.x, capacity, _("Intensive-care beds")))
+        return self._chart(traces, _("In intensive care"), _("Beds"))
+
     def new_infections(self) -> Figure:
         single = np.diff(self.run["infections"], prepend=np.nan)
         traces = self._bands_and_runs("new_infections", single, COUNTER_COLOURS["infections"])
@@ -103,7 +111,7 @@ class EnsembleCharts:
         return self._chart(traces, _("Deaths so far"), self.unit)
 
     def compartments(self) -> Figure:
-        model, traces = self.run.setup.model, []
+        model, traces = self.run.setup.model.unsplit, []
         for curve in compartment_curves(model, model.people):
             levels, colour = self.bands[curve.compartments[0]], ROLE_COLOURS[curve.role]
             name = _("{name}, 95% of runs").format(name=curve.label)

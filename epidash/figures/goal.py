@@ -8,7 +8,7 @@ from epidash.analysis.goal import Goal, limited_compartments
 from epidash.analysis.outcomes import bed_capacity
 from epidash.figures.chart import Figure, as_reference, axis, line
 from epidash.figures.colours import ROLE_COLOURS
-from epidash.figures.runs import limit_line, run_chart, time_values
+from epidash.figures.runs import limit_line, name_parameter, run_chart, time_values
 from epidash.i18n import _, format_percent
 
 _AFTER_PEAK = 1.3
@@ -27,10 +27,20 @@ def goal_chart(goal: Goal, days: int) -> Figure:
     ]
     if goal.best.cut:
         traces = [as_reference(traces[0])]
-        name = _("Transmission cut by {cut}").format(cut=format_percent(goal.best.cut))
+        is_all = goal.measure.parameter == setup.model.transmission
+        name = (_("Transmission cut by {cut}") if is_all else _("{name}: cut by {cut}")).format(
+            name=name_parameter(setup.model, goal.measure.parameter),
+            cut=format_percent(goal.best.cut),
+        )
         traces.append(line(x, run.total(names)[: last + 1], name, colour))
     limits = bed_capacity(run)[: last + 1] if goal.limit is None else np.full(len(x), goal.limit)
     traces.append(limit_line(x, limits, "" if goal.limit is None else _("Limit")))
+    if goal.limit is None and setup.model.has_icu_capacity:
+        in_use, beds = run.total(setup.model.icu_beds), bed_capacity(run, "icu_capacity")
+        traces += [
+            line(x, in_use[: last + 1], _("In intensive care"), ROLE_COLOURS["intensive"]),
+            limit_line(x, beds[: last + 1], _("Intensive-care beds"), "intensive"),
+        ]
     spans = tuple(span for span in setup.schedule.spans if goal.best.cut or span != goal.measure)
     counted = _("Beds in use") if setup.model.beds else _("Infectious")
     shown = replace(setup, days=last, schedule=replace(setup.schedule, spans=spans))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -22,11 +22,17 @@ from epidash.figures.chart import (
     line,
     points,
     shade,
+    vertical_rule,
 )
 from epidash.figures.colours import COUNTER_COLOURS, INK, MUTED, ROLE_COLOURS
-from epidash.i18n import N_, _, format_fixed, format_number, format_period
+from epidash.i18n import N_, _, format_fixed, format_number, format_percent, format_period
+from epidash.models.common import POPULATION
 from epidash.models.declaration import ROLE_LABELS, Counter, Model, Parameter, Role
 from epidash.models.units import Unit
+from epidash.models.vaccination import PROTECTED
+from epidash.simulation.ages.countries import country_name_of
+from epidash.simulation.ages.groups import AgeGroups
+from epidash.simulation.campaigns import Campaign
 from epidash.simulation.run import Run
 from epidash.simulation.setup import Setup
 from epidash.simulation.solvers import solve
@@ -35,7 +41,7 @@ from epidash.simulation.strata.districts import Districts
 _DASHES: tuple[Dash, ...] = ("solid", "dash", "dashdot", "longdash")
 _MOST_LINES = 6
 _MAIN_PARAMETERS = 3
-_DAILY_LABELS: dict[Counter, str] = {
+DAILY_LABELS: dict[Counter, str] = {
     "infections": N_("New infections"),
     "cases": N_("New cases"),
     "admissions": N_("Hospital admissions"),
@@ -56,24 +62,44 @@ def time_axis(setup: Setup) -> dict[str, Any]:
 
 
 def intervention_shades(setup: Setup) -> list[Shape]:
+    """A shade for each intervention, and a rule where each campaign starts."""
     spans = [span for span in setup.schedule.spans if span.start < setup.days and span.end > 0]
-    return [
+    starts = [(cast(float, item.start), name_campaign(item)) for item in setup.campaigns]
+    rules = [
+        vertical_rule(time_values(setup, day), name) for day, name in starts if day < setup.days
+    ]
+    return rules + [
         shade(start, end, span.name)
         for span in spans
         for start, end in [time_values(setup, np.clip([span.start, span.end], 0, setup.days))]
     ]
 
 
-def name_run(setup: Setup, place: str = "") -> str:
+def name_campaign(campaign: Campaign) -> str:
+    return campaign.name or _("Vaccinations")
+
+
+def name_ages(groups: AgeGroups) -> str:
+    """Names the country only for its contacts, since the people may be a district's own."""
+    place = country_name_of(groups.country) if groups.country else _("uploaded")
+    return _("by age, contacts: {place}").format(place=place)
+
+
+def name_run(setup: Setup, place: str = "", *, with_length: bool = False) -> str:
     """A subtitle: the model, and the run's region and dates where it has them.
 
     `place` names the region of the data that a run without districts was fitted to.
+    `with_length` gives the days of a run that has no dates.
     """
     parts = [_(setup.model.label), *([place] if place else [])]
     if isinstance(setup.strata, Districts):
         parts.append(_(setup.strata.region.name))
+    if isinstance(setup.strata, AgeGroups):
+        parts.append(name_ages(setup.strata))
     if setup.start_date:
         parts.append(format_period(setup.start_date, date_of(setup.days, setup.start_date)))
+    elif with_length:
+        parts.append(format_period(0, setup.days))
     return " · ".join(parts)
 
 
@@ -107,14 +133,27 @@ def describe_setup(setup: Setup) -> str:
         for index, item in enumerate(model.featured_first)
         if index < few or item.name == "N" or setup.values[item.name] != usual[item.name]
     ]
+    is_complete = len(shown) == len(model.parameters)
+    if isinstance(setup.strata, AgeGroups):
+        shown.append(describe_value(POPULATION, setup.strata.people.sum()))
     sentences = [_("Simulated. {values}.").format(values="; ".join(shown))]
-    if len(shown) < len(model.parameters):
+    if not is_complete:
         others = _("Other values as in “{preset}”.") if preset else _("Other values as by default.")
         sentences.append(others.format(preset=preset and _(preset.label)))
+    if isinstance(setup.strata, AgeGroups):
+        sentences += describe_risks(setup.strata)
     if season := setup.schedule.season:
         amplitude = format_number(season.amplitude)
         sentences.append(_("Seasonal amplitude {amplitude}.").format(amplitude=amplitude))
     return " ".join(sentences)
+
+
+def describe_risks(groups: AgeGroups) -> list[str]:
+    """Sentences on whether the groups differ in their risks, and on who starts as immune."""
+    differs = np.ptp(np.asarray(groups.susceptibility)) or groups.profiles
+    immune = groups.shares @ np.asarray(groups.immune)
+    at_start = _("{share} are immune at the start.").format(share=format_percent(immune))
+    return [*[_("Risks differ by age.")] * bool(differs), *[at_start] * bool(immune)]
 
 
 def run_chart(
@@ -203,12 +242,30 @@ class RunCharts:
         traces = [*self.curves([in_use]), *self._without(in_use)]
         if self.model.has_capacity:
             traces.append(limit_line(self.x, bed_capacity(self.run)))
+        if self.model.has_icu_capacity:
+            intensive = Curve(_("In intensive care"), self.model.icu_beds, "intensive")
+            capacity = bed_capacity(self.run, "icu_capacity")
+            traces += [*self.curves([intensive]), *self._without(intensive)]
+            traces.append(limit_line(self.x, capacity, _("Intensive-care beds"), "intensive"))
         return self.over_time(traces, _("Hospital beds in use"), _("Beds"))
+
+    def vaccinations(self) -> Figure:
+        colour = COUNTER_COLOURS["vaccinations"]
+        traces = [
+            line(self.x, self.shown(self.run[name]), label, colour, dash=dash)
+            for name, label, dash in zip(
+                ("vaccinations", PROTECTED),
+                (_("Doses so far"), _("People in whom the vaccine is at work")),
+                _DASHES,
+                strict=False,
+            )
+        ]
+        return self.over_time(traces, _("Vaccinations"), _("People"))
 
     def daily(self, counters: Iterable[Counter], title: str) -> Figure:
         days, traces = time_values(self.run.setup, np.arange(1, self.run.setup.days + 1)), []
         for counter in counters:
-            label, colour = _(_DAILY_LABELS[counter]), COUNTER_COLOURS[counter]
+            label, colour = _(DAILY_LABELS[counter]), COUNTER_COLOURS[counter]
             traces += [
                 draw(days, self.shown(run.daily(counter)), label, colour)
                 for draw, run in self._runs()
@@ -283,9 +340,10 @@ class RunCharts:
         return np.where(values >= floor, values, np.nan) if self.log else values
 
 
-def limit_line(x: Any, y: Any, name: str = "") -> Trace:
-    """The dashed line of the bed capacity, or of the limit called `name`."""
-    return as_reference(line(x, y, name or _("Bed capacity"), INK, dash="dash", width=1.5))
+def limit_line(x: Any, y: Any, name: str = "", role: Role | None = None) -> Trace:
+    """The dashed line of the bed capacity, or of the limit called `name` on those of a `role`."""
+    colour = ROLE_COLOURS[role] if role else INK
+    return as_reference(line(x, y, name or _("Bed capacity"), colour, dash="dash", width=1.5))
 
 
 def baseline_line(x: Any, y: Any, label: str, colour: str) -> Trace:

@@ -74,12 +74,15 @@ SETTINGS = {
                 "report it: prevented infections are included."
             ),
         ),
-        common.duration(
-            "waning",
-            N_("Length of protection"),
-            180,
-            1000,
-            N_("The mean number of days for which the vaccine protects."),
+        replace(
+            common.duration(
+                "waning",
+                N_("Length of protection"),
+                180,
+                1000,
+                N_("The mean number of days for which the vaccine protects."),
+            ),
+            symbol="T_v",
         ),
     )
 }

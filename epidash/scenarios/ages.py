@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from epidash.cases import RegionsData
 from epidash.errors import input_error
 from epidash.i18n import N_, _
 from epidash.models.declaration import Model
@@ -21,8 +22,14 @@ from epidash.simulation.ages.measures import measure
 from epidash.simulation.campaigns import Campaign
 from epidash.simulation.schedule import Intervention
 
-ByBand = dict[str, Entered]
-"""Values by any age bands, as in {"60+": 0.7}, so that they outlast a change of the groups."""
+ByBand = Annotated[
+    dict[str, Entered],
+    AfterValidator(lambda table: {band: v for band, v in table.items() if v is not None}),
+]
+"""Values by any age bands, as in {"60+": 0.7}, so that they outlast a change of the groups.
+
+An emptied box counts as left out.
+"""
 
 
 class OwnAges(Part):
@@ -110,6 +117,15 @@ def _groups(saved: str, model: Model) -> AgeGroups:
         by_age=by_age,
         outbreak=entry.outbreak or None,
     )
+
+
+class AgeReports(Part):
+    """A file's counts by age, to draw a run against."""
+
+    name: str = Field(max_length=1000)
+    groups: RegionsData
+    share: Entered = None
+    """The share that is reported; None scales the run to the reported total."""
 
 
 class MeasureEntry(Part):

@@ -10,7 +10,7 @@ from epidash.analysis.sensitivity.outputs import DEFAULT_OUTPUT
 from epidash.errors import input_error
 from epidash.i18n import N_
 from epidash.scenarios.base import Entered, EnteredInteger, Part
-from epidash.simulation.ages.measures import measure_parameter
+from epidash.simulation.ages.measures import SHIELD, measure_parameter
 from epidash.simulation.lattice import Lattice, LatticeRun
 from epidash.simulation.solvers.series import DEFAULT_ORDER
 
@@ -71,7 +71,8 @@ class GoalSettings(AnalysisSettings):
 
     @property
     def parameter(self) -> str | None:
-        return measure_parameter(self.measure, self.ages) if self.measure else None
+        ages = self.ages if self.measure == SHIELD else None
+        return measure_parameter(self.measure, ages) if self.measure else None
 
 
 class SensitivitySettings(AnalysisSettings):

@@ -16,7 +16,7 @@ from epidash.models.declaration import Model
 from epidash.models.language import parse_model
 from epidash.models.registry import get_model
 from epidash.models.strata import population_parameter
-from epidash.scenarios.ages import AgesEntry, CampaignEntry, MeasureEntry
+from epidash.scenarios.ages import AgeReports, AgesEntry, CampaignEntry, MeasureEntry
 from epidash.scenarios.analyses import analysis_settings
 from epidash.scenarios.base import Entered, Part, Scenario
 from epidash.simulation.campaigns import MAX_CAMPAIGNS
@@ -137,6 +137,7 @@ class ModelScenario(RunScenario):
     kept: tuple["ModelScenario", ...] = Field(default=(), max_length=MAX_KEPT)
     """Others to compare this one with; the first is the reference."""
     ages: AgesEntry | None = None
+    age_reports: AgeReports | None = None
     measures: tuple[MeasureEntry, ...] = Field(default=(), max_length=50, title=N_("Measures"))
     campaigns: tuple[CampaignEntry, ...] = Field(
         default=(), max_length=MAX_CAMPAIGNS, title=N_("Campaigns")
@@ -196,7 +197,8 @@ class ModelScenario(RunScenario):
     def without_uploads(self) -> Self:
         kept = tuple(other.without_uploads() for other in self.kept)
         ages = self.ages and self.ages.without_uploads()
-        return self.model_copy(update={"uploads": {}, "observed": None, "kept": kept, "ages": ages})
+        data = {"uploads": {}, "observed": None, "age_reports": None}
+        return self.model_copy(update=data | {"kept": kept, "ages": ages})
 
 
 KIND = ModelScenario

@@ -35,7 +35,8 @@ def duplicate(scenario: ModelScenario, index: int) -> ModelScenario:
     chosen = scenario.kept[index]
     kept = (scenario if is_kept(scenario) else keep(scenario)).kept
     name = _free_name(chosen.name, [item.name for item in kept])
-    return _with(chosen, name=name, kept=kept, analyses=_analyses_for(chosen, scenario))
+    analyses = _analyses_for(chosen, scenario)
+    return _with(chosen, name=name, kept=kept, analyses=analyses, age_reports=scenario.age_reports)
 
 
 def _analyses_for(chosen: ModelScenario, current: ModelScenario) -> dict[str, object]:
@@ -49,7 +50,7 @@ def _with(scenario: ModelScenario, **changes: object) -> ModelScenario:
 
 
 def _alone(scenario: ModelScenario) -> ModelScenario:
-    return _with(scenario, kept=(), analyses={})
+    return _with(scenario, kept=(), analyses={}, age_reports=None)
 
 
 def is_kept(scenario: ModelScenario) -> bool:

@@ -2,15 +2,14 @@
 
 from epidash.dates import date_of
 from epidash.figures.runs import name_run
-from epidash.i18n import _, format_date, format_fixed, format_number, format_percent, format_period
+from epidash.i18n import _, format_date, format_fixed, format_number, format_percent
 from epidash.models.declaration import Model
 from epidash.simulation.setup import Setup
 
 
 def run_title(setup: Setup, place: str = "") -> str:
     """The title above a run's headlines: its model, and its region and dates or its length."""
-    title = _("Simulation: {model}").format(model=name_run(setup, place))
-    return title if setup.start_date else f"{title} · {format_period(0, setup.days)}"
+    return _("Simulation: {model}").format(model=name_run(setup, place, with_length=True))
 
 
 def name_day(setup: Setup, day: float) -> str:

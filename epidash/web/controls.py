@@ -60,7 +60,10 @@ def number_field(path: Path | None, label: str, **props: Any) -> Component:
 
 
 def text_field(path: Path | None, label: str, **props: Any) -> Component:
-    """A box for text. It also takes `placeholder`, and `rows` for several lines of code."""
+    """A box for text. It also takes `placeholder`, and `rows` for several lines of code.
+
+    Its `options` are pairs of a value and its label, which are suggested beside any other text.
+    """
     return _bound(Field, path, label, kind="text", **props)
 
 
@@ -95,6 +98,14 @@ def button(
     """A button. The `variant` "subtle" has no frame."""
     classes = ("button", "primary" if primary else variant, props.pop("className", ""))
     return html.Button(label, id=id, className=" ".join(filter(None, classes)), **props)
+
+
+def menu(id: str, title: str, *items: Any, role: str = "menu", **props: Any) -> Component:
+    """A button that opens its `items`. One that also holds fields has the `role` "dialog"."""
+    opens: dict[str, Any] = {"aria-haspopup": role}
+    named: dict[str, Any] = {"aria-label": title}
+    content = [html.Summary(title, **opens), html.Div(list(items), role=role, **named)]
+    return html.Details(content, id=id, **{"className": "menu"} | props)
 
 
 def row(*children: Any) -> Component:

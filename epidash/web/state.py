@@ -28,6 +28,16 @@ Path = str | tuple[str | int, ...]
 AnyScenario = TypeVar("AnyScenario", bound=Scenario)
 
 
+class Undo(Part):
+    """What takes back the last change in one area of the page."""
+
+    text: str
+    values: Json = {}
+    """What each path held before."""
+    removed: list[tuple[str, int, Json]] = []
+    """The list, the place in it and the entry, in the order of their removal."""
+
+
 class ViewSettings(Part):
     """What the page remembers beside its scenario. None of it goes into a file or a link."""
 
@@ -37,6 +47,10 @@ class ViewSettings(Part):
     """Whether each fold and panel is open."""
     set_aside: dict[str, Json] = {}
     """The inputs of each model or region that is not the present choice."""
+    without_ages: dict[str, Json] = {}
+    """For each model whose age groups are switched off, these and all that needs them."""
+    undo: dict[str, Undo] = {}
+    """By the area of the page that offers it."""
     drafts: dict[str, str | None] = {}
     """Unfinished text in the model editor, by the model that it started from."""
     suited_to: str | None = None
@@ -123,7 +137,10 @@ class PageState(Part, Generic[AnyScenario]):
         chosen = self.checked(inputs | shared | others)
         set_aside = self.view.set_aside | {self.choice: present}
         set_aside.pop(chosen.choice, None)
-        return chosen.with_view(set_aside=set_aside)
+        return chosen.with_view(set_aside=set_aside, undo={})
+
+
+AnyState = TypeVar("AnyState", bound=PageState)
 
 
 def steps(path: Path) -> Sequence[str | int]:

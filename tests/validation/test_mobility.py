@@ -91,7 +91,7 @@ def test_the_tab_downloads_the_series_and_then_germany_loads_fits_and_plays(
         "boundaries": "germany_districts.geojson",
     }.items():
         dashboard.upload(f"region-{role}", validation_data / "germany" / name)
-    dashboard.until(lambda: len(dashboard.find_all(".region-file")) == 4)
+    dashboard.until(lambda: len(dashboard.find_all(".uploaded-file")) == 4)
     dashboard.click("#load-region")
     dashboard.until(lambda: len(dashboard.find_all("[data-district]")) == 400)
     assert "VG5000" in dashboard.text("#district-map figcaption")

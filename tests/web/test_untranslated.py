@@ -22,7 +22,10 @@ from epidash.views.reports import document_of
 from epidash.web.app import create_app
 from epidash.web.controls import select
 from epidash.web.data_bar.layout import data_bar
+from epidash.web.editors.campaigns import campaign_form
+from epidash.web.editors.measures import measure_table
 from epidash.web.overview_page.results import key_of
+from epidash.web.panels import Group
 from epidash.web.shell import shell
 from epidash.web.tabs import TabGroup, all_tabs, state_showing
 
@@ -54,7 +57,13 @@ COMPARTMENTS = {name for model in all_models().values() for name in model.compar
 SYMBOLS = COMPARTMENTS | {"beta", "gamma", "tau"}
 # Whole phrases, so that their words still count as English anywhere else.
 KEPT_AS_THEY_ARE = (
-    *("et al.", "Bundesagentur für Arbeit", "GeoBasis-DE", "dl-de/by-2-0"),
+    *(
+        "Prem et al., PLoS Computational Biology",
+        "et al.",
+        "Bundesagentur für Arbeit",
+        "GeoBasis-DE",
+        "dl-de/by-2-0",
+    ),
     *("home, work і commuters", "date, district, cases", "роллю hospital"),
 )
 # The example's column of cases is called “confirmed”.
@@ -200,3 +209,18 @@ def test_the_studies_have_no_english():
     for scenario in (FitScenario.of_the_study(), MobilityScenario.of_preset("autumn-2020")):
         tab, state = page_of(scenario)
         assert english_in(tab.layout(state), tab.live(state, False), document_of(scenario)) == {}
+
+
+def test_ages_measures_and_campaigns_have_no_english():
+    fields = {
+        "model": "seir",
+        "ages": {"breaks": "0, 20, 60", "immune": {"60+": 0.1}},
+        "measures": [{"kind": "shield", "ages": "60+", "start": 30, "strength": 0.5}],
+        "campaigns": [{"start": 0, "doses": 1e5, "order": "oldest-first", "waning": 90}],
+    }
+    scenario = ModelScenario.checked(fields)
+    tab, state = page_of(scenario)
+    panels = [item for item in collect("epidash.web.panels", "PANEL") if item.group is Group.AGES]
+    editors = measure_table(state.measures, ""), campaign_form(0, "", has_ages=True)
+    shown = tab.layout(state), editors, [panel.layout(state) for panel in panels]
+    assert english_in(*shown, document_of(scenario)) == {}

@@ -18,6 +18,7 @@ from epidash.report.text import printable
 
 TICK_POINTS = 7.5
 _NAME_LETTERS = 42
+_LETTERS_ACROSS = 60
 
 
 def plain(label: str) -> str:
@@ -86,6 +87,8 @@ class Scale:
         if self.categories:
             names = [textwrap.fill(plain(name), _NAME_LETTERS) for name in self.categories]
             axis.set_ticks(list(self.categories.values()), names)
+            if axis is axis.axes.xaxis and sum(map(len, names)) > _LETTERS_ACROSS:
+                axis.set_tick_params(labelrotation=90)
         elif self.kind == "date":
             axis.set_major_locator(_date_ticks(*axis.get_view_interval()))
             axis.set_major_formatter(lambda day, position: format_date(dates.num2date(day).date()))

@@ -32,8 +32,12 @@ def _countries() -> pd.DataFrame:
 
 def country_names() -> dict[str, str]:
     """Each country's name in the current language, by its three-letter code."""
-    table = _countries()
-    return {code: country_name(iso2) for code, iso2 in zip(table.index, table["iso2"], strict=True)}
+    return {code: country_name_of(code) for code in _countries().index}
+
+
+def country_name_of(code: str) -> str:
+    """The name of the country with this three-letter code, in the current language."""
+    return country_name(_countries().at[code, "iso2"])
 
 
 def country_code(country: Any) -> str:

@@ -26,7 +26,7 @@ _CONTACT = (
     r"(age|alter|вік).*(contact(?!or)|kontakt|контакт)|(contact(?!or)|kontakt).*(age|alter)"
     r"|tactee|^to$|^cnt"
 )
-_ALL = "all"
+ALL_SETTINGS = "all"
 _USUAL_SETTINGS = {
     "home": r"home|household|haushalt|zuhause|дім|вдома",
     "school": r"school|schule|школ",
@@ -103,7 +103,7 @@ def read_population(path: str | Path, name: str | None = None) -> pd.Series:
 def read_contacts(paths: Paths, name: str | None = None) -> dict[str, pd.DataFrame]:
     """The matrix of each setting. Errors call a file `name`, or else by its path."""
     matrices = {}
-    for setting, path in (paths if isinstance(paths, Mapping) else {_ALL: paths}).items():
+    for setting, path in (paths if isinstance(paths, Mapping) else {ALL_SETTINGS: paths}).items():
         with _blaming(name or path):
             table = _without_footnotes(read_table(path))
             named = columns_called(table, _SETTING)
@@ -112,7 +112,7 @@ def read_contacts(paths: Paths, name: str | None = None) -> dict[str, pd.DataFra
                 if (key := _setting_name(str(label))) in matrices:
                     raise input_error("The setting “{name}” is there twice. Remove one.", name=key)
                 matrices[key] = _matrix(rows.drop(columns=named[:1]))
-    if _ALL in matrices and len(matrices) > 1:
+    if ALL_SETTINGS in matrices and len(matrices) > 1:
         raise input_error(
             "The contacts have the setting “all” beside others, which would count them twice. "
             "Remove it, or name the setting of each file."
@@ -162,7 +162,7 @@ def _without_footnotes(table: pd.DataFrame) -> pd.DataFrame:
 def _setting_name(label: str) -> str:
     """The usual name of a setting, so that measures find it, or else the label as one word."""
     if is_total(label):
-        return _ALL
+        return ALL_SETTINGS
     usual = (key for key, words in _USUAL_SETTINGS.items() if re.match(words, label, re.IGNORECASE))
     return next(usual, re.sub(r"\W+", "_", label.lower()).strip("_"))
 

@@ -43,7 +43,7 @@ from epidash.simulation.strata.axis import Strata
 ByAge = Mapping[str, Any] | Sequence[Any] | pd.Series | np.ndarray | float
 """A value for each group in order, one for all, or values by age band, as in {"60+": 0.7}."""
 
-_SETTING_LABELS = {
+SETTING_LABELS = {
     "home": N_("Contacts at home"),
     "school": N_("Contacts at school"),
     "work": N_("Contacts at work"),
@@ -229,14 +229,15 @@ class AgeGroups(Strata):
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:  # type: ignore[override]
         labels = {
-            f"contacts_{name}": _SETTING_LABELS.get(name) or _("Contacts: {name}").format(name=name)
+            f"contacts_{name}": SETTING_LABELS.get(name) or _("Contacts: {name}").format(name=name)
             for name in self.contacts
         }
         for band in self._shielded:
             labels[shield_parameter(band)] = _("Contacts of the ages {ages}").format(ages=band)
         help = N_("Multiplies these contacts: 1 is as usual, and 0 is none.")
+        usual = Parameter("", "", "", Unit.MULTIPLE, 1, (0, 2), (0, 100), help)
         return tuple(
-            Parameter(name, label, f"c_{name[9:]}", Unit.MULTIPLE, 1, (0, 2), (0, 100), help)
+            replace(usual, name=name, label=label, symbol=f"c_{name[9:]}", source=N_("As usual"))
             for name, label in labels.items()
         )
 

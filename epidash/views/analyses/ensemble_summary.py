@@ -34,6 +34,8 @@ OUTCOME_LABELS = {
     "peak_beds": N_("Peak beds in use"),
     "peak_beds_day": N_("Day of the peak in beds"),
     "days_over_capacity": N_("Days over capacity"),
+    "peak_icu_beds": N_("Peak in intensive care"),
+    "days_over_icu_capacity": N_("Days short of intensive care"),
 }
 _LEVEL_LABELS = {
     "lower_95": N_("95%: from"),
@@ -46,6 +48,7 @@ _SERIES_LABELS = {
     "total_infectious": N_("Infectious at one time"),
     "new_infections": N_("Daily new infections"),
     "beds_in_use": N_("Beds in use"),
+    "icu_beds_in_use": N_("In intensive care"),
     "deaths": N_("Deaths"),
 }
 
@@ -135,12 +138,24 @@ def capacity_summary(ensemble: Ensemble, shortage: str) -> Summary:
         count=format_fixed(chance * ensemble.runs), runs=format_fixed(ensemble.runs)
     )
     headline = Headline("over-capacity", _("Chance of too few beds"), shown, by)
-    return Summary([headline], [finding], [shortage.format(chance=shown)] if chance else [])
+    summary = Summary([headline], [finding], [shortage.format(chance=shown)] if chance else [])
+    if "days_over_icu_capacity" not in ensemble.outcomes:
+        return summary
+    short = int((ensemble.outcomes["days_over_icu_capacity"] > 0).sum())
+    label, shown = _("Chance of too little intensive care"), format_chance(short / ensemble.runs)
+    intensive = _("Intensive care runs out in {count} of {runs} runs.").format(
+        count=format_fixed(short), runs=format_fixed(ensemble.runs)
+    )
+    return Summary(
+        [headline, Headline("over-icu-capacity", label, shown, by)],
+        [finding, intensive],
+        [*summary.warnings, *[intensive] * bool(short)],
+    )
 
 
 def band_table(title: str, ensemble: Ensemble) -> Table:
     bands = ensemble.bands
-    own = {item.name: item.label for item in ensemble.setup.model.compartments}
+    own = {item.name: item.label for item in ensemble.setup.model.unsplit.compartments}
     series, levels = _SERIES_LABELS | own, _LEVEL_LABELS | {"mean": N_("Mean")}
     pairs: list[Any] = list(bands.columns)
     return daily_table(title, bands, (f"{_(series[of])}, {_(levels[at])}" for of, at in pairs))

@@ -29,7 +29,7 @@ def _section(setup: Setup, settings: Part) -> Section:
     rows: list[list[Cell]] = [
         [_("Stability"), *(_(_STABILITIES[item.stability][0]) for item in found)]
     ]
-    for part in setup.model.compartments:
+    for part in setup.model.unsplit.compartments:
         rows.append([f"{_(part.label)} ({part.name})", *(item.state[part.name] for item in found)])
     rows.append([_("Growth of a disturbance, per day"), *(item.growth_rate for item in found)])
     rows.append([_("Its period, in days"), *(item.period for item in found)])
@@ -45,7 +45,9 @@ def _section(setup: Setup, settings: Part) -> Section:
 def _explanation(setup: Setup, item: Equilibrium) -> str:
     sentences = [_(_STABILITIES[item.stability][1])]
     if item.varies:
-        varying = (_(part.label) for part in setup.model.compartments if part.name in item.varies)
+        varying = (
+            _(part.label) for part in setup.model.unsplit.compartments if part.name in item.varies
+        )
         sentences.append(
             _(
                 "It is one of a continuum, along which {names} can differ; the table shows the "

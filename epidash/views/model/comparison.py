@@ -11,16 +11,20 @@ from epidash.scenarios.saved import compared_scenarios
 from epidash.simulation.setup import Setup
 from epidash.views.document import Section
 from epidash.views.model.comparison_tables import difference_table, outcome_table, settings_table
+from epidash.views.model.strategies import is_strategy, not_over, strategy_section
 from epidash.views.model.view import model_view
 from epidash.views.wording import format_people
 
 
 def comparison_section(scenario: ModelScenario) -> Section | None:
-    """Compares a scenario with its saved ones. Returns None unless two of them differ."""
+    """Compares a scenario with its saved ones.
+
+    A single one is compared with no intervention if it `is_strategy`, and otherwise gives None.
+    """
     named = compared_scenarios(scenario)
-    if len(named) < 2:
-        return None
     setups = {name: item.setup() for name, item in named.items()}
+    if len(named) < 2 and not any(map(is_strategy, setups.values())):
+        return None
     days = min(setup.days for setup in setups.values())
     runs = {}
     for name, item in named.items():
@@ -28,15 +32,23 @@ def comparison_section(scenario: ModelScenario) -> Section | None:
             runs[name] = model_view(item.model_copy(update={"days": days})).run
         except InputError as error:
             raise InputError(_about(name, str(error))) from None
-    comparison = compare(runs)
+    strategies = strategy_section(runs)
+    if len(runs) < 2:
+        return strategies
+    comparison, strategies = compare(runs), strategies or Section("")
+    paragraphs = [
+        *strategies.lead.findings,
+        *(_infections_averted(comparison, member) for member in comparison.members[1:]),
+        *_cautions(comparison, setups),
+        *strategies.lead.warnings,
+    ]
+    tables = [difference_table(comparison), outcome_table(comparison), settings_table(setups)]
     return Section(
         _("Scenarios compared"),
-        [
-            *(_infections_averted(comparison, member) for member in comparison.members[1:]),
-            *_cautions(comparison, setups),
-        ],
+        list(dict.fromkeys(paragraphs)),
         comparison_charts(comparison),
-        [difference_table(comparison), outcome_table(comparison), settings_table(setups)],
+        [*strategies.tables, *tables],
+        strategies.lead,
     )
 
 
@@ -81,12 +93,9 @@ def _cautions(comparison: RunComparison, setups: Mapping[str, Setup]) -> Iterato
         yield _("The scenarios start on different dates, so each is counted from its own day 0.")
     if comparison.is_per_people and all(setup.model.counts_people for setup in setups.values()):
         yield _("The populations differ, so all counts are per 100,000 people.")
-    if len({(setup.model.key, setup.model.flows) for setup in setups.values()}) > 1:
+    if len({(setup.model.key, setup.model.unsplit.flows) for setup in setups.values()}) > 1:
         yield _("The scenarios use different models, which may itself cause the differences.")
     if unfinished := [member.name for member in members if member.is_unfinished]:
-        yield _(
-            "The epidemic is not over at the end of: {names}. Infections and deaths that seem "
-            "averted may only be postponed; run more days to see."
-        ).format(names="; ".join(unfinished))
+        yield not_over(unfinished)
     for member in members:
         yield from (_about(member.name, warning) for warning in member.run.warnings)

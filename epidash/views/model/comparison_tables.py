@@ -2,21 +2,27 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import groupby
 
 from epidash.analysis.comparison import RunComparison
-from epidash.i18n import N_, _, format_date, format_number
+from epidash.figures.runs import name_ages
+from epidash.i18n import N_, _, format_date, format_fixed, format_number
 from epidash.simulation.schedule import Span
 from epidash.simulation.setup import Setup
 from epidash.simulation.solvers import solver_of
 from epidash.simulation.solvers.pollution import measurements_of
 from epidash.views.document import Cell, Table
+from epidash.views.model.ages import groups_of, risks_by_age
+from epidash.views.model.strategies import describe_campaigns
 from epidash.views.wording import name_day
 
 _COLUMNS = {
     "infections": (N_("Infections"), N_("Infections averted")),
+    "admissions": (N_("Admissions"), N_("Admissions averted")),
     "deaths": (N_("Deaths"), N_("Deaths averted")),
     "peak": (N_("Peak infectious"), N_("Peak infectious lower by")),
     "beds": (N_("Peak beds in use"), N_("Peak beds lower by")),
+    "icu_beds": (N_("Peak in intensive care"), N_("Peak in intensive care lower by")),
     "days_over": (N_("Days over capacity"), N_("Fewer days over capacity")),
 }
 
@@ -77,6 +83,7 @@ def settings_table(setups: Mapping[str, Setup]) -> Table:
             text for key, text in own.items() if any(other.get(key) != text for other in described)
         ]
         spans = [_span(setup, span) for span in setup.schedule.spans]
+        spans += describe_campaigns(setup)
         rows.append([name, "; ".join(spans) or _("none"), "; ".join(differing) or "–"])
     columns = [_("Scenario"), _("Interventions"), _("Settings that differ")]
     shown = 3 if any(row[2] != "–" for row in rows) else 2
@@ -88,6 +95,13 @@ def _settings(setup: Setup) -> Iterator[tuple[str, str]]:
     yield "model", _(model.label)
     for item in model.parameters:
         yield f"value {item.name}", f"{_(item.label)}: {format_number(setup.values[item.name], 6)}"
+    if groups := groups_of(setup):
+        yield "ages", name_ages(groups)
+        yield "bands", f"{_('Age bands')}: {', '.join(groups.names)}"
+        yield "people", f"{_('Population')}: {format_fixed(groups.people.sum())}"
+        table = risks_by_age(setup, groups)
+        for title, *values in list(zip(table.columns, *table.text_rows(), strict=True))[2:]:
+            yield f"by age {title}", f"{title}: {_span_of(values)}"
     for choice in model.choices:
         chosen = choice.options[setup.options[choice.name]]
         yield f"choice {choice.name}", f"{_(choice.label)}: {_(chosen)}"
@@ -100,6 +114,11 @@ def _settings(setup: Setup) -> Iterator[tuple[str, str]]:
     if season := setup.schedule.season:
         yield "swing", f"{_('Seasonal swing')}: {format_number(season.amplitude, 6)}"
         yield "season", f"{_('Peak of the season')}: {name_day(setup, season.peak)}"
+
+
+def _span_of(values: list[str]) -> str:
+    """Values by age from the youngest, with each run of equal ones written once."""
+    return " / ".join(value for value, __ in groupby(values))
 
 
 def describe_change(span: Span) -> str:

@@ -20,8 +20,12 @@ from epidash.simulation.setup import Setup
 from epidash.simulation.solvers import solver_of
 from epidash.views.analyses import all_analyses
 from epidash.views.document import Cell, Document, Section, Summary, Table, daily_table
+from epidash.views.model.age_reports import age_reports_section
+from epidash.views.model.ages import age_assumptions, age_section, age_sources, groups_of
 from epidash.views.model.comparison import comparison_section
 from epidash.views.model.comparison_tables import describe_change
+from epidash.views.model.equations import equation_notes
+from epidash.views.model.strategies import campaign_table
 from epidash.views.model.view import model_view
 from epidash.views.wording import model_credit, name_day
 
@@ -36,14 +40,37 @@ def model_document(scenario: ModelScenario) -> Document:
         "the population as evenly mixed, and the main run leaves chance aside."
     )
     summary, title = view.summary(), _("Simulation: {model}").format(model=_(setup.model.label))
+    found = [results, comparison_section(scenario), age_section(view.run, view.drawn.baseline)]
+    sources = _data_sources(scenario)
+    if scenario.ages:
+        method = _(
+            "This is a simulation under the stated assumptions, not a forecast. Age groups meet as "
+            "their contact matrices say, and the main run leaves chance aside."
+        )
+        found += [_against_reports(view.run, scenario), age_assumptions(setup, scenario.ages)]
+        sources += age_sources(setup, scenario.ages)
+    sections = list(filter(None, found))
     own = Document(
         summary.title if scenario.observed else title,
-        summary,
-        list(filter(None, [results, comparison_section(scenario)])),
+        summary.qualified_by(sections),
+        sections,
         [method],
-        _data_sources(scenario),
+        sources,
     )
-    return run_document(scenario, setup, own, others)
+    campaigns = [campaign_table(setup)] if setup.campaigns else []
+    return run_document(scenario, setup, own, others, assumed_tables=campaigns)
+
+
+def _against_reports(run: Run, scenario: ModelScenario) -> Section | None:
+    try:
+        return scenario.age_reports and age_reports_section(run, scenario.age_reports)
+    except InputError as error:
+        warning = _left_out(error)
+        return Section(_("Reports by age"), [warning], lead=Summary(warnings=[warning]))
+
+
+def _left_out(error: InputError) -> str:
+    return _("A further analysis was left out. {problem}").format(problem=error)
 
 
 def run_document(
@@ -55,7 +82,8 @@ def run_document(
     assumed_tables: Sequence[Table] = (),
 ) -> Document:
     """Completes a tab's `own` part with the analyses, assumptions and equations of any run."""
-    model = setup.model
+    model = setup.model.unsplit
+    notes = equation_notes(has_ages=bool(groups_of(setup)), has_campaigns=bool(setup.campaigns))
     further, seeds, failures = _analyses(scenario)
     equations = Table(
         _("Equations"),
@@ -82,7 +110,7 @@ def run_document(
                 *assumed_tables,
             ],
         ),
-        Section(_("The model"), [_(model.summary)], [flow_diagram(model)], [equations]),
+        Section(_("The model"), [_(model.summary), *notes], [flow_diagram(model)], [equations]),
     ]
     return Document(
         title=scenario.name.strip() or own.title,
@@ -123,7 +151,7 @@ def _analyses(scenario: RunScenario) -> tuple[list[Section], dict[str, int], lis
             section = analysis.section(scenario.setup(), settings)
         except InputError as error:
             # A half-filled panel, perhaps long since closed, should not cost the whole report.
-            failures.append(_("A further analysis was left out. {problem}").format(problem=error))
+            failures.append(_left_out(error))
             continue
         if section:
             sections.append(section)
@@ -134,10 +162,11 @@ def _analyses(scenario: RunScenario) -> tuple[list[Section], dict[str, int], lis
 
 def _data_sources(scenario: ModelScenario) -> list[str]:
     observed = scenario.observed.data if scenario.observed else None
+    names = [observed.source or observed.name] if observed else []
+    names += [scenario.age_reports.name] if scenario.ages and scenario.age_reports else []
+    credits = [_("Data: {source}").format(source=name) for name in names]
     return [
-        _("Data: {source}").format(source=observed.source or observed.name)
-        if observed
-        else _("No case data was used."),
+        *(credits or [_("No case data was used.")]),
         *([_("The run uses a series from an uploaded file.")] if scenario.uploads else []),
     ]
 
@@ -202,8 +231,11 @@ def _daily_table(run: Run) -> Table:
     totals: dict[str, str] = {
         name: _("{name}, total").format(name=_(label)) for name, label in COUNTER_LABELS.items()
     }
-    labels = {item.name: f"{_(item.label)} ({item.name})" for item in setup.model.compartments}
-    frame = pd.DataFrame(run.states[:: setup.points_per_day], columns=list(run.names))
+    model = setup.model
+    labels = {item.name: f"{_(item.label)} ({item.name})" for item in model.unsplit.compartments}
+    frame = pd.DataFrame(
+        {name: run[name][:: setup.points_per_day] for name in (*labels, *model.counters)}
+    )
     frame = frame.rename(columns=totals | labels)
     if setup.start_date:
         frame.insert(0, _("Date"), [date_of(day, setup.start_date) for day in frame.index])

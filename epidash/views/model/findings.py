@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
-from epidash.analysis.outcomes import BedUse, Outcomes, Peak, summarise
+from epidash.analysis.outcomes import BedUse, Outcomes, Peak, bed_capacity, summarise
 from epidash.analysis.reproduction import basic_reproduction_number
 from epidash.i18n import _, format_fixed, format_number, format_percent
 from epidash.simulation.run import Run
 from epidash.simulation.setup import Setup
 from epidash.views.document import Headline, Summary
+from epidash.views.model.ages import groups_of
 from epidash.views.wording import by_the_end, format_people, name_day
 
 
@@ -15,19 +16,22 @@ def summarise_run(run: Run, baseline: Run | None) -> Summary:
     setup, outcomes = run.setup, summarise(run)
     findings = [_course(setup, outcomes)]
     if outcomes.beds:
-        headlines = _hospital_headlines(setup, outcomes, outcomes.beds)
-        findings = [_beds(setup, outcomes.beds), *findings]
+        headlines = _hospital_headlines(run, outcomes, outcomes.beds)
+        findings = [_beds(setup, outcomes.beds, outcomes.icu_beds), *findings]
     else:
         headlines = _outbreak_headlines(setup, outcomes)
     if (icu := outcomes.icu_beds) and icu.first_day_over is not None:
         short = _("Intensive care runs out on {day}, and needs up to {peak} beds.")
         first_day = name_day(setup, icu.first_day_over)
         findings.insert(0, short.format(day=first_day, peak=format_people(icu.peak.size)))
+        if setup.values.get("p_no_icu") == 0:
+            findings.insert(1, _("The deaths leave out any that this shortage would cause."))
     if not outcomes.peak.is_at_end and _is_rising_at_end(run):
         findings.append(_("Infections are rising again when the run ends: run more days."))
     if baseline:
         without = summarise(baseline)
-        findings.append(_effect(outcomes, without))
+        by_severity = bool(setup.strata or setup.campaigns)
+        findings.append(_effect(outcomes, without, by_severity))
         if is_raised(outcomes.infections, without.infections):
             findings.append(why_raised(setup))
     if outcomes.r0 is not None:
@@ -93,7 +97,8 @@ def _outbreak_headlines(setup: Setup, outcomes: Outcomes) -> list[Headline]:
         headlines.append(Headline("deaths", _("Deaths"), format_people(outcomes.deaths), by))
     if outcomes.r0 is not None:
         threshold = outcomes.herd_immunity_threshold
-        detail = _("must be immune") if threshold else _("R₀ is not above 1")
+        needed = _("of every age must be immune") if groups_of(setup) else _("must be immune")
+        detail = needed if threshold else _("R₀ is not above 1")
         headlines.append(
             Headline(
                 "herd-immunity", _("Herd immunity threshold"), format_percent(threshold), detail
@@ -102,20 +107,45 @@ def _outbreak_headlines(setup: Setup, outcomes: Outcomes) -> list[Headline]:
     return headlines
 
 
-def _hospital_headlines(setup: Setup, outcomes: Outcomes, beds: BedUse) -> list[Headline]:
-    by = by_the_end(setup)
+def _days_over(key: str, label: str, setup: Setup, beds: BedUse) -> Headline:
     if beds.first_day_over is None:
         since = _("within this run")
     else:
         since = _("first on {day}").format(day=name_day(setup, beds.first_day_over))
-    days_over = ("≥ " if beds.is_over_at_end else "") + format_people(beds.days_over)
+    days = ("≥ " if beds.is_over_at_end else "") + format_people(beds.days_over)
+    return Headline(key, label, days, since)
+
+
+def _peak_of_capacity(key: str, label: str, run: Run, beds: BedUse, capacity: str) -> Headline:
+    headline = _peak(key, label, run.setup, beds.peak)
+    available = bed_capacity(run, capacity)[run.times <= beds.peak.day][-1]
+    detail = _("{when}; capacity {capacity}").format(
+        capacity=format_number(available, 6), when=headline.detail
+    )
+    return replace(headline, detail=detail)
+
+
+def _hospital_headlines(run: Run, outcomes: Outcomes, beds: BedUse) -> list[Headline]:
+    setup = run.setup
+    by = by_the_end(setup)
+    if icu := outcomes.icu_beds:
+        in_use = [
+            _peak_of_capacity("peak", _("Peak beds in use"), run, beds, "capacity"),
+            _days_over("overflow", _("Days over capacity"), setup, beds),
+            _peak_of_capacity("icu-peak", _("Peak in intensive care"), run, icu, "icu_capacity"),
+            _days_over("icu-overflow", _("Days short of intensive care"), setup, icu),
+        ]
+    else:
+        in_use = [
+            _peak("peak", _("Peak beds in use"), setup, beds.peak),
+            _days_over("overflow", _("Days over capacity"), setup, beds),
+        ]
     totals = (
         ("admissions", _("Admissions"), outcomes.admissions),
         ("deaths", _("Deaths"), outcomes.deaths),
     )
     return [
-        _peak("peak", _("Peak beds in use"), setup, beds.peak),
-        Headline("overflow", _("Days over capacity"), days_over, since),
+        *in_use,
         *(
             Headline(key, label, format_people(total), by)
             for key, label, total in totals
@@ -148,9 +178,12 @@ def _course(setup: Setup, outcomes: Outcomes) -> str:
     )
 
 
-def _beds(setup: Setup, beds: BedUse) -> str:
+def _beds(setup: Setup, beds: BedUse, icu: BedUse | None) -> str:
     if beds.first_day_over is None and beds.peak.is_at_end:
         return _("The beds suffice so far, but their use is still rising: run more days.")
+    if beds.first_day_over is None and icu and icu.first_day_over is not None:
+        sentence = _("All beds together would suffice: at most {peak} are in use.")
+        return sentence.format(peak=format_people(beds.peak.size))
     if beds.first_day_over is None:
         sentence = _("In this run the beds suffice until {end}: at most {peak} are in use.")
         return sentence.format(end=name_day(setup, setup.days), peak=format_people(beds.peak.size))
@@ -163,7 +196,17 @@ def _beds(setup: Setup, beds: BedUse) -> str:
     )
 
 
-def _effect(outcomes: Outcomes, baseline: Outcomes) -> str:
+def _effect(outcomes: Outcomes, baseline: Outcomes, by_severity: bool) -> str:
+    """`by_severity` is for measures that change who falls ill more than how many do."""
+    if by_severity and baseline.admissions is not None and baseline.deaths is not None:
+        return _(
+            "Without the interventions: {infections} infections, {admissions} admissions and "
+            "{deaths} deaths."
+        ).format(
+            infections=format_people(baseline.infections),
+            admissions=format_people(baseline.admissions),
+            deaths=format_people(baseline.deaths),
+        )
     return _(
         "Without the interventions: a peak of {peak} infectious and {infections} infections."
     ).format(peak=format_people(baseline.peak.size), infections=format_people(baseline.infections))

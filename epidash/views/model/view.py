@@ -14,6 +14,7 @@ from epidash.resources import collect
 from epidash.scenarios.model import ModelScenario
 from epidash.simulation.run import Run
 from epidash.views.document import Summary
+from epidash.views.model.ages import age_cautions
 from epidash.views.model.findings import summarise_run
 from epidash.views.wording import run_title
 
@@ -34,7 +35,8 @@ class RunView:
         summary, model = summarise_run(self.run, self.drawn.baseline), self.run.setup.model
         observed = self.scenario.observed
         place = observed.data.to_series().place if observed else ""
-        summary = replace(summary, title=run_title(self.run.setup, place))
+        warnings = [*summary.warnings, *age_cautions(self.run.setup)]
+        summary = replace(summary, title=run_title(self.run.setup, place), warnings=warnings)
         # An own model's results never appear without what was assumed to get them.
         if isinstance(model, OwnModel) and model.assumptions:
             return replace(summary, warnings=[*summary.warnings, " ".join(model.assumptions)])
@@ -72,6 +74,7 @@ class RunView:
                 partial(drawn.daily, ["infections"], _("Daily new infections")),
             ),
             (burden, partial(drawn.daily, burden, burden_title)),
+            (self.run.setup.campaigns, drawn.vaccinations),
             (drawn.is_grouped, drawn.infected_groups),
             (model.with_role("susceptible") and model.with_role("infectious"), drawn.phase_plane),
             (model.has_r0, drawn.effective_r),

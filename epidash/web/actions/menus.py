@@ -10,14 +10,6 @@ from epidash.scenarios.base import Scenario
 from epidash.web.tabs import read_state
 
 
-def menu(id: str, title: str, *items: Any, role: str = "menu") -> Component:
-    """A button that opens its `items`. One that also holds fields has the `role` "dialog"."""
-    opens: dict[str, Any] = {"aria-haspopup": role}
-    named: dict[str, Any] = {"aria-label": title}
-    content = [html.Summary(title, **opens), html.Div(list(items), role=role, **named)]
-    return html.Details(content, id=id, className="menu")
-
-
 def menu_item(label: str, store: str, choice: str, role: str | None = "menuitem") -> Component:
     """Sets the `data` of `store` to `{"choice", "state"}`."""
     for_script: dict[str, Any] = {"data-request": store, "data-choice": choice}

@@ -9,7 +9,8 @@ from epidash.i18n import _
 from epidash.report import write_report
 from epidash.report.text import file_name
 from epidash.views.reports import document_of
-from epidash.web.actions.menus import menu, menu_item, requested_scenario
+from epidash.web import controls
+from epidash.web.actions.menus import menu_item, requested_scenario
 from epidash.web.jobs import Progress, job_callback, job_status
 
 _SHARE_FOR_RESULTS = 0.4
@@ -24,7 +25,7 @@ def _report_menu() -> Component:
     items = (menu_item(label, "report", ending) for ending, label in formats.items())
     return html.Div(
         [
-            menu("report-menu", _("Report"), *items),
+            controls.menu("report-menu", _("Report"), *items),
             html.Div(job_status("report"), id="report-status", className="header-notice"),
             dcc.Store("report"),
             dcc.Download("report-download"),

@@ -30,7 +30,7 @@ from epidash.scenarios.files import (
     scenario_file,
 )
 from epidash.web import controls
-from epidash.web.actions.menus import menu, menu_item, requested_scenario
+from epidash.web.actions.menus import menu_item, requested_scenario
 from epidash.web.cache import reporting_to
 from epidash.web.data_bar.saved import to_save, with_case_file
 from epidash.web.data_bar.state import DataState
@@ -52,7 +52,7 @@ def _scenario_menu() -> Component:
     ]
     return html.Div(
         [
-            menu("scenario-menu", _("Scenario"), *items, role="dialog"),
+            controls.menu("scenario-menu", _("Scenario"), *items, role="dialog"),
             html.Div(id=_NOTICE, className="header-notice", role="status"),
             html.Div(job_status("saving"), className="header-notice"),
             *map(dcc.Store, ("scenario", "link-made", "link-followed", "scenario-opened")),

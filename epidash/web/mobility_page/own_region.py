@@ -73,7 +73,7 @@ def _list_files(state: MobilityState) -> list[Any]:
                 html.Span(f"{_(_FILES[role][0])}: {file['name']}"),
                 controls.button(_("Remove"), {"remove-region-file": role}, variant="subtle"),
             ],
-            className="region-file",
+            className="uploaded-file",
         )
         for role, file in _files_in(state).items()
     ]

@@ -61,7 +61,7 @@ def layout(state: MobilityState) -> Component:
         *panel_groups([part.PANEL for part in (uncertainty, stochastic, sensitivity, goal)], state),
         SubTab("district-method", _("Data and method"), [notes, *method, matrix]),
     )
-    details = [intervention_editor(), further]
+    details = [intervention_editor(state), further]
     return page_layout(
         sidebar(state, region),
         details,

@@ -19,7 +19,7 @@ from epidash.web.tabs import read_state
 
 Compute = Callable[[Setup, Any, Progress], list[Any] | None]
 """Takes the run's setup, the analysis's checked settings and a `Progress`; gives components."""
-_IDLE = ("view", "analyses", "name", "observed", "kept")
+_IDLE = ("view", "analyses", "name", "observed", "age_reports", "kept")
 """Parts of the state that do not change the run."""
 
 

@@ -45,17 +45,15 @@ def _shows(key: str, scenario: Any) -> bool:
 
 def _layout(state: ModelState) -> Component:
     charts = grid(*(chart_card(live=str(index)) for index in range(1, _MOST_CHARTS)))
-    further = sub_tabs(
-        "further",
-        SubTab("more-charts", _("More charts"), [charts]),
-        *panel_groups(collect("epidash.web.panels", "PANEL"), state),
-    )
-    details = [intervention_editor(), further]
+    tabs = panel_groups(collect("epidash.web.panels", "PANEL"), state)
+    # The results by age come first.
+    tabs.insert(int(bool(state.ages)), SubTab("more-charts", _("More charts"), [charts]))
+    details = [intervention_editor(state), sub_tabs("further", *tabs)]
     return page_layout(sidebar(state), details, main_chart="0")
 
 
 def _live(state: ModelState, moving: bool) -> LiveView:
-    return _view(state.scenario(analyses={}, name="", kept=()), bool(state.view.log), moving)
+    return _view(state.run_alone(), bool(state.view.log), moving)
 
 
 @cached

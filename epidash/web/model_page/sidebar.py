@@ -7,6 +7,7 @@ from dash import Input, html
 from epidash.i18n import _
 from epidash.models.declaration import Model, Parameter
 from epidash.models.registry import all_models
+from epidash.models.strata import population_parameter
 from epidash.scenarios.model import ModelScenario
 from epidash.settings import settings
 from epidash.simulation.fixed_steps import DEFAULT_STEP, STEP_LIMITS
@@ -14,6 +15,8 @@ from epidash.simulation.solvers import solvers_for
 from epidash.simulation.solvers.series import DEFAULT_ORDER, ORDER_LIMITS
 from epidash.web import controls
 from epidash.web.callbacks import on_click, on_input
+from epidash.web.model_page.age_switch import following
+from epidash.web.model_page.ages import age_controls
 from epidash.web.model_page.state import ModelState
 from epidash.web.results import note
 from epidash.web.state import OWN, open_page, update_state
@@ -24,10 +27,18 @@ _USUAL_DAYS = 1500
 
 def sidebar(state: ModelState) -> list[Any]:
     model = state.declaration()
-    start = [item for item in model.parameters if item.at_start and item.name not in model.featured]
-    main, further = rate_sliders([item for item in model.featured_first if item not in start])
+    unused = {*state.set_by_age(), population_parameter(model)} if state.ages else set()
+    levels = [p for p in state.run_model().parameters if p.name not in model.defaults]
+    sliders = [
+        item
+        for item in (*model.featured_first, *levels)
+        if item.name not in unused and (item not in levels or item.name in state.parameters)
+    ]
+    start = [item for item in sliders if item.at_start and item.name not in model.featured]
+    main, further = rate_sliders([item for item in sliders if item not in start])
     return [
         *_model_choice(state, model),
+        *age_controls(state),
         *main,
         days_slider(_USUAL_DAYS),
         further,
@@ -35,7 +46,7 @@ def sidebar(state: ModelState) -> list[Any]:
             "start", _("Population and first cases"), _sliders(start), open=not further
         ),
         controls.control_group("calendar", _("Calendar and seasons"), _calendar(model)),
-        *_solver_choice(model),
+        *([] if state.ages else _solver_choice(model)),
         controls.button(_("Remove the reported data"), "remove-observed")
         if state.observed
         else None,
@@ -132,8 +143,11 @@ def _solver_choice(model: Model) -> list[Any]:
 
 @on_input(Input("model", "value"))
 def _switch_model(state: ModelState, key: str) -> None:
-    chosen = state.view.set_aside.get(key) or state.inputs_of(ModelScenario.starting_from(key))
-    open_page(state.switched_to(chosen))
+    if earlier := state.view.set_aside.get(key):
+        open_page(state.switched_to(earlier))
+    else:
+        fresh = state.inputs_of(ModelScenario.starting_from(key))
+        open_page(following(state, state.switched_to(fresh)))
 
 
 @on_input(Input("preset", "value"), Input("reset", "n_clicks"))
@@ -142,7 +156,10 @@ def _apply_preset(state: ModelState, preset: str | None, clicks: int | None) -> 
     # The preset's own length could outlast the measurements that drive the run.
     days = state.days if state.uploads else fresh.days
     options = state.options | fresh.options
-    update_state(state, {"parameters": fresh.parameters, "days": days, "options": options})
+    changes: dict[Any, Any] = {"parameters": fresh.parameters, "days": days, "options": options}
+    if state.ages:
+        changes["ages"] = following(state, state.changed(**changes)).ages
+    update_state(state, changes)
 
 
 @on_click("remove-observed")

@@ -1,10 +1,15 @@
 """The state of the tabs that simulate a model."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
+from epidash.errors import InputError
 from epidash.models.declaration import Model
+from epidash.scenarios.ages import AgesEntry
 from epidash.scenarios.base import Entered
 from epidash.scenarios.model import ModelScenario, declaration_of
+from epidash.simulation.ages.groups import AgeGroups
 from epidash.web.state import OWN, AnyScenario, Json, PageState
 
 
@@ -23,27 +28,83 @@ class SimulationState(PageState[AnyScenario]):
     def declaration(self) -> Model:
         return declaration_of(self.model, self.definition)
 
+    def as_run(self) -> tuple[Model, Mapping[str, Any]]:
+        """The model and its values, with what age groups and campaigns add and take away."""
+        return self.declaration(), self.parameters
+
+    def run_model(self) -> Model:
+        return self.as_run()[0]
+
 
 class ModelState(SimulationState[ModelScenario]):
     options: Json = {}
     uploads: Json = {}
     observed: Json | None = None
     kept: list[Json] = []
+    ages: Json | None = None
+    age_reports: Json | None = None
+    measures: list[Json] = []
+    campaigns: list[Json] = []
 
     @classmethod
     def inputs_of(cls, scenario: ModelScenario) -> Json:
         """With every value spelt out, since a file may leave some to the defaults."""
         setup = scenario.setup()
+        # Of what ages and campaigns add, only a level of contacts that a file sets gets a slider.
+        levels = [name for name in scenario.parameters if name.startswith("contacts_")]
+        entered = {*scenario.declaration().defaults, *levels}
+        values: Json = {name: value for name, value in setup.values.items() if name in entered}
+        if scenario.ages:
+            # What the groups replace is kept for when they are switched off.
+            plain = ModelScenario.starting_from(
+                scenario.model, scenario.preset, definition=scenario.definition
+            )
+            replaced = {*setup.model.profiles, *plain.parameters.keys() - setup.values.keys()}
+            values |= {k: scenario.parameters.get(k, plain.parameters[k]) for k in replaced}
+            solver, options = scenario.solver or plain.solver, plain.options | scenario.options
+        else:
+            solver, options = setup.solver, dict(setup.options)
         return super().inputs_of(scenario) | {
-            "parameters": dict(setup.values),
+            "parameters": values,
             "days": setup.days,
-            "solver": setup.solver,
-            "options": {key: v for key, v in setup.options.items() if key not in scenario.uploads},
+            "solver": solver,
+            "options": {key: v for key, v in options.items() if key not in scenario.uploads},
         }
 
     def scenario(self, **changes: Any) -> ModelScenario:
         # A file may leave the length to the default, but an emptied box must be refused.
         return super().scenario(**{"days": "" if self.days is None else self.days} | changes)
+
+    def run_alone(self) -> ModelScenario:
+        """The scenario without what leaves its run as it is, so that the run can be remembered."""
+        return self.scenario(analyses={}, name="", kept=(), age_reports=None)
+
+    def as_run(self) -> tuple[Model, Mapping[str, Any]]:
+        """While a value is mistyped, this is the model as it is declared."""
+        if self.ages or self.campaigns:
+            with suppress(InputError):
+                setup = self.run_alone().setup()
+                return setup.model, setup.values
+        return super().as_run()
+
+    def age_groups(self, **changes: Any) -> AgeGroups:
+        """The checked groups, with some fields of `ages` replaced."""
+        return AgesEntry.checked((self.ages or {}) | changes).groups(self.declaration())
+
+    @property
+    def own_ages(self) -> Json:
+        """The uploaded "population" and "contacts", as far as there are any."""
+        own = (self.ages or {}).get("own") or {}
+        return {name: table for name, table in own.items() if table}
+
+    def set_by_age(self) -> set[str]:
+        """The parameters whose values are in the table by age. It is known despite any typo."""
+        if not self.ages:
+            return set()
+        names = set(self.ages.get("by_age", {}))
+        with suppress(InputError):
+            names |= set(AgesEntry(risks=self.ages.get("risks")).groups(self.declaration()).by_age)
+        return names
 
     @property
     def choice(self) -> str:

@@ -17,12 +17,15 @@ from epidash.web.components import WhileShown
 from epidash.web.layout import SubTab, sub_tabs
 from epidash.web.state import PageState
 
+ADDED_PARAMETERS = "interventions-parameters"
+"""The store with the parameters that measures and campaigns add. A change lays panels out anew."""
 _PANELS: dict[str, "Panel"] = {}
 
 
 class Group(Enum):
     """The sub-tabs that the panels of a model are gathered in. The values are their titles."""
 
+    AGES = N_("By age")
     WHAT_IF = N_("What if?")
     UNCERTAINTY = N_("Uncertainty")
     SENSITIVITY = N_("Sensitivity")
@@ -64,8 +67,12 @@ def panel_groups(panels: Iterable[Panel], state: PageState) -> list[SubTab]:
     return groups
 
 
-@on_input(Output({"panel-body": "", "panel": MATCH}, "children"), Input({"panel": MATCH}, "open"))
-def _lay_out_panel(state: PageState, is_open: bool) -> Any:
+@on_input(
+    Output({"panel-body": "", "panel": MATCH}, "children"),
+    Input({"panel": MATCH}, "open"),
+    Input(ADDED_PARAMETERS, "data", allow_optional=True),
+)
+def _lay_out_panel(state: PageState, is_open: bool, added: list[str] | None) -> Any:
     if not is_open:
         return None
     try:

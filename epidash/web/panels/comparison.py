@@ -60,12 +60,15 @@ def _row(index: int) -> Any:
 @on_state(Output("comparison", "children"))
 @showing_problems("comparison-problem")
 def _show_comparison(state: ModelState) -> Any:
-    section = _remembered_section(state.scenario(analyses={}))
-    if section:
+    section = _remembered_section(state.scenario(analyses={}, age_reports=None))
+    if section and section.figures:
         return section_view(section)
-    if state.kept:
-        return note(_("Now change a setting or add an intervention to see the difference."))
-    return note(_("Keep this scenario, then change a setting: both are drawn and compared here."))
+    hint = (
+        _("Now change a setting or add an intervention to see the difference.")
+        if state.kept
+        else _("Keep this scenario, then change a setting: both are drawn and compared here.")
+    )
+    return [note(hint), *(section_view(section) if section else [])]
 
 
 @on_click("keep-scenario")

@@ -17,7 +17,7 @@ from epidash.web.results import chart_card, note
 
 
 def _fields(state: ModelState) -> list[Any]:
-    model, path = state.declaration(), ("analyses", ANALYSIS.key)
+    model, path = state.run_model(), ("analyses", ANALYSIS.key)
     axes = zip("xy", (_("Across"), _("Upwards")), usual_axes(model), strict=True)
     return [
         controls.row(output_select((*path, "output"), model)),

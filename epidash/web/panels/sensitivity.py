@@ -22,7 +22,7 @@ def output_select(path: Path, model: Model) -> Component:
 
 
 def _fields(state: SimulationState) -> list[Any]:
-    model = state.declaration()
+    model = state.run_model()
     percent = controls.number_field(
         "analyses.sensitivity.percent",
         _("Move each parameter by"),

@@ -27,5 +27,5 @@ PANEL = analysis_panel(
     _fields,
     group=Group.MATHEMATICS,
     title=N_("Series solution"),
-    applies=lambda state: state.declaration().is_ordinary,
+    applies=lambda state: state.declaration().is_ordinary and not state.ages,
 )

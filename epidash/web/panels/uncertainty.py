@@ -27,7 +27,7 @@ _FIRST_WIDTH = 0.2
 
 
 def _fields(state: SimulationState) -> list[Any]:
-    model = state.declaration()
+    model = state.run_model()
     parameters = {item.name: _(item.label) for item in model.parameters}
     first = model.transmission or next(iter(parameters), None)
     return [
@@ -53,7 +53,7 @@ def _named(state: SimulationState) -> list[str]:
 
 @redraws("ranges", _named)
 def _rows(state: SimulationState) -> Any:
-    known = {item.name: item for item in state.declaration().parameters}
+    known = {item.name: item for item in state.run_model().parameters}
     titles = (_("Parameter"), _("Lowest"), _("Highest"), _("Within the range"), "")
     rows = [_row(index, name, known.get(name)) for index, name in enumerate(_named(state))]
     return controls.table_of_fields(titles, rows, "editable stacking ranges")
@@ -84,7 +84,10 @@ def _row(index: int, name: str, parameter: Parameter | None) -> list[Any]:
 def _add(state: SimulationState, name: str | None) -> None:
     if name is None or name in _named(state):
         return
-    parameter, value = state.declaration().parameter(name), state.parameters.get(name)
+    model, values = state.as_run()
+    if name not in model.defaults:
+        return
+    parameter, value = model.parameter(name), values.get(name)
     value = value if isinstance(value, int | float) else parameter.default
     width = _FIRST_WIDTH * (abs(value) or parameter.slider[1])
     low, high = (float(f"{end:.3g}") for end in (value - width, value + width))
