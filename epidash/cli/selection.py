@@ -15,6 +15,7 @@ from epidash.i18n import _
 
 if TYPE_CHECKING:
     from epidash.cases import CaseSeries, Regions
+    from epidash.cases.other_regions import RegionChoice
     from epidash.inference.preparation.days import Day
 
 # Values are checked by the reader, so that the command and the Python interface agree.
@@ -168,6 +169,19 @@ class _Request:
         print_notes(found.notes)
         return regions.with_populations(found.people)
 
+    def _check_one_region(self, choice: "RegionChoice") -> None:
+        """Where each region has a column, `--column` would silently overrule `--region`."""
+        from epidash.cases.columns.measures import region_in_name
+
+        region, column = self.given.get("region"), choice.chosen
+        is_twice = region and column and choice.option == "column" and "column" in self.given
+        if is_twice and not (region == column or region_in_name(str(region), str(column))):
+            raise input_error(
+                "{one} cannot be used with {other}. Leave one of them out.",
+                one=f"--region {region}",
+                other=f"--column {column}",
+            )
+
     def series(
         self, *, with_regions: bool = False, as_summed: bool = False
     ) -> "tuple[CaseSeries, Regions | None]":
@@ -180,6 +194,7 @@ class _Request:
         choice, outcome, regions = region_choice(inspection), inspection.outcome, None
         asked = outcome.decision.option if isinstance(outcome, Question) else None
         sheet = {made.option: made.value for made in inspection.decisions if made.option == "sheet"}
+        self._check_one_region(choice)
         is_total = choice.chosen == ALL and not as_summed
         if asked not in (None, "population") and not is_total:
             inspection.series()

@@ -55,8 +55,8 @@ class ForecastScenario(SeriesScenario):
         if self.has_bundled_data():
             return self.model_copy(update={"last_forecast": None})
         reset = {"data": self.example().data, "last_day": None, "incomplete_days": None}
-        reset |= {"regions": None, "lacks_regions": False, "last_forecast": None}
-        return self.model_copy(update=reset)
+        others = {"regions": None, "lacks_regions": False, "last_forecast": None}
+        return self.model_copy(update=reset | others)
 
 
 KIND = ForecastScenario

@@ -79,6 +79,13 @@ def test_a_table_of_populations_gives_the_incidence(cli, file, tmp_path):
     assert "no population yet: “Celle”" in result.stderr
 
 
+def test_a_region_s_column_does_not_overrule_another_region(cli, tmp_path):
+    counts().to_csv(path := tmp_path / "wide.csv")
+    assert cli("read", path, "--region", "bonn", "--column", "Bonn").exit_code == 0
+    refused = cli("read", path, "--region", "Celle", "--column", "Bonn")
+    assert "--region Celle cannot be used with --column Bonn" in refused.stderr
+
+
 @pytest.mark.parametrize(
     "options",
     [("--all-regions", "--region", "Bonn"), ("--backtest", "--hubverse"), ("--target", "x")],

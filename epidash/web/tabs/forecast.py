@@ -129,7 +129,8 @@ def _send_quantiles(state: ForecastState, clicks: int | None) -> Any:
         raise PreventUpdate
     scenario = state.exported()
     view = forecast_view(scenario)
-    cases, regions = view.prepared.cases, scenario.regions and scenario.regions.to_regions()
+    cases = view.prepared.cases
+    regions = scenario.regions.to_regions() if scenario.regions else None
     table = hubverse_table({location_of(cases, regions): view.weekly}, target_of(cases))
     name = file_name(f"{table['reference_date'].iloc[0].date()} epidash {cases.name}", "csv")
     return dcc.send_string(csv_text(table, index=False), name, type="text/csv")
