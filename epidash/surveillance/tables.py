@@ -63,7 +63,7 @@ def _cells(row: RegionRow) -> dict[str, Any]:
     }
 
 
-def _estimate(name: str, week: WeekEstimate | None) -> dict[str, float | None]:
+def _estimate(name: str, week: WeekEstimate | None) -> dict[str, Any]:
     return {
         name: week and week.median,
         f"{name}_lower_95": week and week.lower,
