@@ -104,8 +104,8 @@ def read_cases(path: Files, **options: Any) -> CaseSeries:
             covers them.
         repeats: Whether to "sum" differing rows with the same date and labels, or to keep the
             "first" or the "last".
-        extra: The columns of further series, as a dict from "active", "deaths", "recovered", "beds"
-            or "admissions" to a column's name or "none".
+        extra: The columns of further series, as a dict from "active", "deaths", "recovered",
+            "beds", "icu_beds" or "admissions" to a column's name or "none".
         decimal: The decimal sign, "point" or "comma".
         encoding: The text encoding, such as "cp1251".
 

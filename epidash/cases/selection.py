@@ -33,7 +33,7 @@ DateFormat = Literal[
     "day-number",
 ]
 Gaps = Literal["unknown", "zero", "spread"]
-Extra = Literal["active", "deaths", "recovered", "beds", "admissions"]
+Extra = Literal["active", "deaths", "recovered", "beds", "admissions", "icu_beds"]
 # As a region or a filter's value: the sum. As a column: a count of the rows, or no column.
 ALL, ROWS, NONE = "all", "rows", "none"
 # As a filter's value: every label but those such as “not a case”.

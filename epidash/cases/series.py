@@ -25,7 +25,7 @@ from epidash.cases.units import INTENSIVE_CARE_NOUNS, NOUNS, Form, Measure, Unit
 from epidash.errors import input_error
 from epidash.i18n import N_, _, format_fixed
 
-Quantity = Literal["new_cases", "active", "new_deaths", "new_recovered", "beds", "new_admissions"]
+Quantity = Literal["new_cases", "active", "new_deaths", "new_recovered", "beds", "new_admissions", "icu_beds"]
 DateMarks = Literal["start", "end"]
 QUANTITIES: tuple[Quantity, ...] = get_args(Quantity)
 LABELS = {
@@ -35,9 +35,10 @@ LABELS = {
     "new_recovered": N_("Recoveries"),
     "beds": N_("In hospital"),
     "new_admissions": N_("Hospital admissions"),
+    "icu_beds": N_("In intensive care"),
 }
 # Head counts on a day. The other quantities are events within a period.
-STOCKS: tuple[Quantity, ...] = ("active", "beds")
+STOCKS: tuple[Quantity, ...] = ("active", "beds", "icu_beds")
 MONTH = 30
 LONGEST_SPAN_DAYS = 36_525
 
@@ -51,7 +52,7 @@ class CaseSeries:
         frame: People counted, indexed by the publisher's `date` (or `day` number); NaN is a blank.
             It has those of these columns that are known: the events in a period, `new_cases`,
             `new_deaths`, `new_recovered` and `new_admissions`, and the head counts on a day,
-            `active` and `beds`.
+            `active`, `beds` and `icu_beds`.
         source: The file's name, or a credit to its publisher.
         population: The people in the region, if that is known.
         step_days: The days that one count covers: 1, 7 for weeks, or 30 for calendar months.

@@ -50,7 +50,8 @@ _OPTIONS = {
     "repeats": ("sum|first|last", "What to do with differing rows for one date."),
     "extra": (
         "SERIES=COLUMN",
-        "The column for active, deaths, recovered, beds or admissions, or 'none'. Repeatable.",
+        "The column for active, deaths, recovered, beds, icu_beds or admissions, or 'none'. "
+        "Repeatable.",
     ),
     "decimal": ("point|comma", "The decimal sign."),
     "encoding": ("NAME", "The text encoding, such as cp1251."),

@@ -21,6 +21,7 @@ _COLOURS = {
     "new_deaths": ROLE_COLOURS["dead"],
     "new_recovered": ROLE_COLOURS["recovered"],
     "beds": ROLE_COLOURS["hospital"],
+    "icu_beds": ROLE_COLOURS["intensive"],
     "new_admissions": ROLE_COLOURS["hospital"],
 }
 _HEADROOM = 1.6

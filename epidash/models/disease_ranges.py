@@ -61,9 +61,9 @@ _INFLUENZA = DiseaseRanges(
     icu_share=(0.05, 0.2),
     icu_stay=(4, 10),
     fatality=(0.025, 0.1),
-    season=(0.05, 0.25),
+    season=(0.05, 0.2),
     attack_rate=(0.05, 0.25),
-    drift=1.15,
+    drift=1.25,
     is_well_mixed=True,
 )
 RANGES = {
@@ -93,7 +93,7 @@ RANGES = {
         stay_source="",
         fatality=(0.002, 0.08),
         season=(0.1, 0.45),
-        drift=1.25,
+        drift=1.4,
     ),
     "measles": DiseaseRanges(
         share_reported=(0.3, 0.9), immunity=(0.8, 0.97), admitted=(0.05, 0.4), fatality=(5e-4, 0.02)

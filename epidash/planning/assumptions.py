@@ -73,10 +73,10 @@ ASSUMPTIONS = {
         (1e-6, 10),
     ),
     "rebound": AssumptionKind(
-        N_("Return to today's transmission"),
+        N_("Return of transmission after the forecast"),
         N_(
             "The forecast expects a rise or fall to slow down. At 0% that lasts; at 100% "
-            "transmission returns to today's after the four weeks."
+            "transmission then returns to today's, or to that of past seasons if the file has any."
         ),
         "share",
         (0, 1),

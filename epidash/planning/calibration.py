@@ -206,7 +206,7 @@ class Calibration:
     ) -> np.ndarray:
         """Draws of a factor on `unit`, given a Poisson count and a draw from its prior by path."""
         start = np.log(prior)
-        level = np.log((count + 0.5) / unit)
+        level = np.log((count + 0.5) / unit) + np.zeros(PATHS)
         for __ in range(8):  # Newton's steps to the posterior's mode
             mean = unit * np.exp(level)
             level += (count - mean - (level - start) / _PRIOR_SPREAD**2) / (

@@ -117,14 +117,20 @@ class Plan:
         Args:
             beds: As in `overflow`.
             until: The last day that counts; by default the plan's last.
+
+        Returns:
+            The share of the paths, from 0 to 1.
         """
         return float(self.shortage(beds).to_numpy()[: self.days_until(until)].any(axis=0).mean())
 
     def shortage(self, beds: str | None = None) -> pd.DataFrame:
-        """Returns whether there are too few beds, by day and path.
+        """Returns when there are too few beds.
 
         Args:
             beds: As in `overflow`.
+
+        Returns:
+            True or False for each day and path.
         """
         kinds = [kind for kind in self.capacity if beds in (None, kind)]
         if beds is not None and beds not in BEDS:
@@ -143,6 +149,9 @@ class Plan:
             quantity: A key of `samples`. Beds are compared by their peaks, the others by totals.
             until: The last day that counts; by default the plan's last. A measure may only put
                 cases off until after it.
+
+        Returns:
+            The difference on each path, in people.
         """
         return self.unchanged.outcome(quantity, until) - self.outcome(quantity, until)
 
@@ -152,6 +161,9 @@ class Plan:
         Args:
             quantity: A key of `samples`.
             until: The last day that counts; by default the plan's last.
+
+        Returns:
+            The people on each path.
         """
         paths = self._paths(quantity)[: self.days_until(until)]
         values = paths.max(axis=0) if quantity in BEDS else paths.sum(axis=0)
@@ -162,6 +174,9 @@ class Plan:
 
         Args:
             until: A day of the plan, or None for its last.
+
+        Returns:
+            The days, that one included.
         """
         index = self.capacity.index
         days = len(index) if until is None else plan_day(_("The end"), until, self.last_day) + 1

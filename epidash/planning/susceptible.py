@@ -12,10 +12,13 @@ from epidash.planning.inputs import PlanInputs
 from epidash.surveillance.seasons import season_of
 
 _SEASON_MEMORY = 0.5  # a season's weight over that of the next, since testing changes
-_SEASON_SCATTER = 0.45  # of the logarithm of a season's size
+_SEASON_SCATTER = 0.8  # of the logarithm of a season's size
 _FEWEST_CASES = 50
+_RISE = (0.05, 0.3)  # the shares of a season between which its growth is measured
+_GROWTH_LIMITS = (0.03, 0.1)  # a day; beyond them the counts are too ragged to tell
+_STILL_TO_COME = (1.1, 2.5)  # the least size of a season, over its cases up to the forecast's end
 _SMALLEST_SEASON = 0.05  # of the largest; in a smaller one, reporting had hardly begun
-_INFECTED_IN_A_SEASON = (0.25, 0.5)  # of the susceptible
+_INFECTED_IN_A_SEASON = (0.12, 0.35)  # of the susceptible
 _UNKNOWN_REACH = (4, 400)  # times the last months' cases
 _MOST_INFECTED = 0.6  # of the susceptible, by the end of the forecast
 _NOTED_SHARE = 0.25
@@ -28,6 +31,7 @@ class PastSeasons:
     labels: tuple[str, ...]
     size: float  # the reported cases of a usual one
     peak: float  # the days from 1 January to its middle
+    growth: float  # of the cases in a day while it rises
     so_far: float  # the cases of the present one
 
 
@@ -53,12 +57,17 @@ def past_seasons(inputs: PlanInputs) -> PastSeasons | None:
     if not kept.any():
         return None
     weights = _SEASON_MEMORY ** np.arange(kept.sum())[::-1]
-    middles = (weeks[kept].cumsum(axis=1) < sizes[kept, None] / 2).sum(axis=1)
+    passed = weeks[kept].cumsum(axis=1) / sizes[kept, None]
+    early, later, middles = np.array(
+        [np.interp([*_RISE, 0.5], row, np.arange(len(row))) for row in passed]
+    ).T
+    growth = np.log(_RISE[1] / _RISE[0]) / (7 * np.median(later - early).clip(1))
     now = season.present.index[-1].day_of_year - 7 * season.present["week"].iloc[-1]
     return PastSeasons(
         labels=tuple(np.array(season.used)[kept].tolist()),
         size=float(np.exp(np.average(np.log(sizes[kept]), weights=weights))),
-        peak=float((now + 7 * middles.mean() - 4 + 120) % 365 - 120),
+        peak=float((now + 7 * middles.mean() + 120) % 365 - 120),
+        growth=float(np.clip(growth, *_GROWTH_LIMITS)),
         so_far=float(season.present["value"].sum()),
     )
 
@@ -85,8 +94,9 @@ def susceptible(
         source = _("The size of the past seasons in the file: {seasons}.").format(
             seasons=listing(seasons.labels, most=10)
         )
-        reach = seasons.size * np.exp(_SEASON_SCATTER * assumed.normal("season size"))
-        reach /= assumed.between("infected in a season", _INFECTED_IN_A_SEASON)
+        size = seasons.size * np.exp(_SEASON_SCATTER * assumed.normal("season size"))
+        size = np.maximum(size, (cases[0] + cases[1]) * assumed.between("rest", _STILL_TO_COME))
+        reach = size / assumed.between("infected in a season", _INFECTED_IN_A_SEASON)
     if not people:
         if seasons:
             reach = assumed.derive("reach", reach, "file", source)
@@ -100,7 +110,8 @@ def susceptible(
     immunity = assumed.draw("immunity", ranges.immunity)
     if seasons and ranges.attack_rate:
         infected = people * assumed.between("attack rate", ranges.attack_rate)
-        usual = np.clip(seasons.size / infected, reach / people, 1).clip(max=1)
+        # A season that is larger than usual is so in part because more of it is reported.
+        usual = np.clip(np.sqrt(size * seasons.size) / infected, reach / people, 1).clip(max=1)
         share = assumed.derive("share_reported", usual, "file", source)
         immunity = assumed.derive("immunity", (1 - reach / people / usual).clip(0), "file", source)
     reach = people * (1 - immunity) * share

@@ -99,7 +99,7 @@ def checks_of(
     for horizon in HORIZONS:
         # A weekly head count need not fall on the day itself.
         end = plan.last_day + horizon * day
-        after = known.loc[end - 6 * day * (quantity in BEDS) : end]
+        after = known.loc[end - (6 if quantity in BEDS else 0) * day : end]
         if len(before) and len(after):
             found = ranges(paths.loc[after.index[-1:]]).iloc[0]
             counts = (after.iloc[-1], before.iloc[-1], *found[_FIELDS[-3:]])

@@ -21,10 +21,12 @@ _TODAY = slice(-12, -3)  # the past days whose transmission the reports show
 _FORECAST_END = slice(-14, None)
 _REBOUND_DAYS = 14
 _REBOUND = (0.0, 1.0)
-_SEASONAL_REBOUND = (0.0, 0.5)  # the forecast has learnt from past seasons when waves turn
+_SEASONAL_REBOUND = (0.2, 1.0)
 _DRIFT_DAYS = 84
+_USUAL_GROWTH = (0.8, 2.4)  # times that of past seasons, which their immunity had already slowed
+_SEASON_PART = 0.7  # of the seasonal swing, that is reached while a season rises
 _WINTER_PEAK = (-20.0, 30.0)
-_PEAK_LEAD = (-45.0, -5.0)  # transmission is highest before the cases are
+_PEAK_DAYS = 30  # that transmission may be highest before or after the middle of past seasons
 _IMPORTS = 0.02  # of the cases of the last months' lowest day
 
 
@@ -177,10 +179,18 @@ def carried_on(
     assumed: Assumptions,
     seasons: PastSeasons | None,
 ) -> Transmission:
-    """Extends the forecast's transmission to `days` days, with its season and a drift."""
+    """Extends the forecast's transmission to `days` days, with its season and a drift.
+
+    It goes part of the way back to today's, or to that of past seasons if there are any.
+    """
     season = _season(np.arange(-len(before), days), inputs, assumed, seasons)
     known = np.log(np.vstack([before, followed.rate])) - season[: len(before) + FORECAST_DAYS]
     today, end = known[: len(before)][_TODAY].mean(axis=0), known[_FORECAST_END].mean(axis=0)
+    if seasons:
+        growth = seasons.growth * assumed.between("usual growth", _USUAL_GROWTH)
+        lags = np.arange(1, len(followed.generation) + 1)[:, None]
+        usual = -np.log(followed.generation @ np.exp(-lags * growth))
+        today = single(usual - _SEASON_PART * np.log1p(assumed.made["season"].values))
     since = np.arange(1, days - FORECAST_DAYS + 1, dtype=np.float32)[:, None]
     rebound = assumed.draw("rebound", _SEASONAL_REBOUND if seasons else _REBOUND)
     later = end + rebound * (today - end) * np.minimum(since / _REBOUND_DAYS, 1)
@@ -196,7 +206,7 @@ def _season(
         return np.zeros((len(days), 1), np.float32)
     swing = assumed.draw("season", inputs.ranges.season)
     if seasons:
-        ends = (seasons.peak + _PEAK_LEAD[0], seasons.peak + _PEAK_LEAD[1])
+        ends = (round(seasons.peak) - _PEAK_DAYS, round(seasons.peak) + _PEAK_DAYS)
         peak = assumed.draw("season_peak", ends, "file", _("The timing of the past seasons."))
     else:
         source = _("Our own assumption: the northern winter.")

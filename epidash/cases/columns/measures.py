@@ -7,7 +7,7 @@ from epidash.cases.findings import Log
 from epidash.cases.selection import ALL, ROWS, Selection
 from epidash.cases.values.diseases import names_a_disease
 from epidash.cases.values.text import matching, words
-from epidash.cases.values.vocabulary import is_total, says, without
+from epidash.cases.values.vocabulary import is_total, says, says_only, without
 
 
 def case_candidates(measures: list[str], log: Log, region: str | None = None) -> list[str]:
@@ -44,6 +44,7 @@ def columns_to_load(measures: list[str], selection: Selection) -> list[str]:
         if not any(role_of(name).quantity == "cases" for name in chosen):
             # An incidence shows whether a column of a vague name counts the cases.
             chosen += [name for name in measures if role_of(name).form == "rate"][:20]
+    chosen += filter(counts_intensive_care, measures)
     helpers = [
         name
         for name in measures
@@ -52,6 +53,13 @@ def columns_to_load(measures: list[str], selection: Selection) -> list[str]:
         and (role.quantity or len(measures) < 10)
     ]
     return [name for name in measures if name in chosen or name in helpers]
+
+
+def counts_intensive_care(name: str) -> bool:
+    """Whether a name means the patients in intensive care, and not its admissions or free beds."""
+    words = ("icu_patients", "current", "hospital", "measure_beds", "count")
+    is_flow = role_of(name).kind or says(name, "measure_admissions")
+    return says_only(name, "measure_intensive", *words) and not (is_flow or says(name, "total"))
 
 
 def likeliest(measures: list[str]) -> list[str]:

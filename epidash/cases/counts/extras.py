@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from epidash.cases.columns.measures import counts_intensive_care
 from epidash.cases.columns.roles import role_of
 from epidash.cases.counts.kinds import looks_cumulative
 from epidash.cases.counts.measures import one_of_a_pair, without_flags
@@ -12,6 +13,7 @@ from epidash.cases.counts.sums import Sums
 from epidash.cases.findings import Log
 from epidash.cases.selection import NONE, Extra
 from epidash.cases.series import STOCKS
+from epidash.cases.values.diseases import diseases_in
 from epidash.cases.values.text import matching
 from epidash.cases.values.vocabulary import says
 
@@ -21,6 +23,7 @@ EXTRA_QUANTITIES: dict[Extra, str] = {
     "recovered": "new_recovered",
     "beds": "beds",
     "admissions": "new_admissions",
+    "icu_beds": "icu_beds",
 }
 
 
@@ -89,6 +92,11 @@ def _candidates(measures: list[str], cases: str, log: Log) -> dict[Extra, list[s
                     of=extra,
                     column=wanted,
                 )
+            continue
+        if extra == "icu_beds":
+            same = set(diseases_in(cases))
+            names = [] if has_peers else list(filter(counts_intensive_care, counts))
+            found[extra] = [name for name in names if not same or set(diseases_in(name)) <= same]
             continue
         quantity = "hospital" if extra in ("beds", "admissions") else extra
         names = [name for name in counts if role_of(name).quantity == quantity]

@@ -98,6 +98,8 @@ class Observations:
 
 def model_columns(model: Model, quantity: str) -> tuple[str, ...]:
     """The compartments or the counter that a series observes; none if the model lacks them."""
+    if quantity == "icu_beds":
+        return tuple(model.with_role("intensive"))
     if quantity in STOCKS:
         return model.ill if quantity == "active" else model.beds
     counter = _COUNTERS[quantity]

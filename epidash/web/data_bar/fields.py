@@ -46,6 +46,7 @@ _EXTRAS = {
     "recovered": N_("Column of recoveries"),
     "beds": N_("Column of those in hospital"),
     "admissions": N_("Column of hospital admissions"),
+    "icu_beds": N_("Column of those in intensive care"),
 }
 _CHOICES = {
     "region": {ALL: N_("All regions together")},
