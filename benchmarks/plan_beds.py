@@ -6,7 +6,8 @@ from dataclasses import replace
 import pandas as pd
 
 from benchmarks.timing import report, validation_data
-from epidash import CaseSeries, plan, read_dataset
+from epidash import CaseSeries, Plan, plan, read_dataset
+from epidash.inference.forecasting.ranges import ranges
 from epidash.inference.preparation.series import up_to
 from epidash.planning.track_record import checks_of, record_of
 
@@ -30,7 +31,7 @@ def scores(
     return {quantity: record_of(quantity, found).scores for quantity, found in rows.items()}
 
 
-def _plans(cases: CaseSeries, origins: pd.Index, known: str) -> Iterator:
+def _plans(cases: CaseSeries, origins: pd.Index, known: str) -> Iterator[Plan]:
     for origin in origins:
         then, typed = up_to(cases, origin), {}
         if known == "typed":
@@ -39,6 +40,20 @@ def _plans(cases: CaseSeries, origins: pd.Index, known: str) -> Iterator:
         if known != "file":
             then = replace(then, frame=then.frame[["new_cases"]])
         yield plan(then, "COVID-19", days=28, **typed)
+
+
+def long_run(regions: Sequence[CaseSeries], days: tuple[int, ...] = (56, 84, 182)) -> pd.DataFrame:
+    """How often the beds of the what-if's days were below, within and above the 95% range."""
+    sides = []
+    for cases in regions:
+        for origin in ORIGINS:
+            found = ranges(plan(up_to(cases, origin), "COVID-19").samples["beds"])
+            seen = cases.frame["beds"].reindex(found.index)
+            for day in filter(lambda day: seen.notna().iloc[day - 1], days):
+                low, high = found.iloc[day - 1][["lower_95", "upper_95"]]
+                count = seen.iloc[day - 1]
+                sides.append((day, count < low, low <= count <= high, count > high))
+    return pd.DataFrame(sides, columns=["days", "below", "within", "above"]).groupby("days").mean()
 
 
 def main() -> None:
@@ -50,6 +65,7 @@ def main() -> None:
     for known in ("nothing", "typed", "file"):
         found = scores(others, known=known)
         print(f"\nThe 5 other regions; patients from: {known}\n{pd.concat(found).round(3)}")
+    print(f"\nBeyond the forecast\n{long_run(others).round(3)}")
     for days, most in MOST_ERROR.items():
         error, held = found["beds"].loc[days, ["relative_error", "coverage"]]
         report(f"Error over no change's, {days} days", f"{error:.3f}", f"<= {most}", error <= most)

@@ -51,7 +51,9 @@ class Outbreak:
         times = (self.latent, self.infectious, self.report_delay, self.report_delay + 2, self.stay)
         for _step in range(_STEPS):
             infected = rng.binomial(state[0], -np.expm1(-rate * state[2] / _STEPS))
-            left = [rng.binomial(n, 1 / (t * _STEPS)) for n, t in zip(state[1:], times, strict=True)]
+            left = [
+                rng.binomial(n, 1 / (t * _STEPS)) for n, t in zip(state[1:], times, strict=True)
+            ]
             ill = [rng.binomial(left[0], share) for share in (self.reported, self.admitted)]
             state += np.array([0 * infected, infected, left[0], *ill, left[3]])
             state -= np.array([infected, *left])

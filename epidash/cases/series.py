@@ -25,7 +25,9 @@ from epidash.cases.units import INTENSIVE_CARE_NOUNS, NOUNS, Form, Measure, Unit
 from epidash.errors import input_error
 from epidash.i18n import N_, _, format_fixed
 
-Quantity = Literal["new_cases", "active", "new_deaths", "new_recovered", "beds", "new_admissions", "icu_beds"]
+Quantity = Literal[
+    "new_cases", "active", "new_deaths", "new_recovered", "beds", "new_admissions", "icu_beds"
+]
 DateMarks = Literal["start", "end"]
 QUANTITIES: tuple[Quantity, ...] = get_args(Quantity)
 LABELS = {

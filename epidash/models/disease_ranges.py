@@ -46,6 +46,7 @@ _COVID = DiseaseRanges(
     icu_stay=(7, 18),
     fatality=(0.1, 0.3),
     season=(0.0, 0.25),
+    drift=1.5,
     is_well_mixed=True,
 )
 COVID_WITH_VACCINES = replace(_COVID, immunity=(0.05, 0.7), admitted=(0.12, 1.2))
@@ -80,7 +81,7 @@ RANGES = {
         icu_stay=(4, 12),
         fatality=(0.03, 0.15),
         season=(0.0, 0.15),
-        drift=1.25,
+        drift=1.35,
     ),
     "influenza": _INFLUENZA,
     "rsv": replace(

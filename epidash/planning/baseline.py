@@ -71,7 +71,9 @@ class Baseline:
         usual = _usual_risk(inputs, assumed, risk / people.share_reported)
         hospital = Calibration(inputs, assumed, past, drawn).hospital(usual, today[0] / today[1:])
         weekdays = state.repaired.weekday(len(state.filled) + np.arange(drawn))[:, None]
-        noise = gamma_factors(min(state.noise, _LARGEST_NOISE), assumed.normal("noise", drawn))
+        noise = gamma_factors(
+            np.minimum(state.noise, _LARGEST_NOISE), assumed.normal("noise", drawn)
+        )
         return cls(
             inputs=inputs,
             days=days,
@@ -112,7 +114,7 @@ class Baseline:
             last_day=inputs.last_day,
             patients=self.hospital.patients,
             learnt_from=self.hospital.learnt_from,
-            warnings=self.warnings,
+            warnings=(*_already_short(self.hospital, beds), *self.warnings),
             notes=(*self.forecast.notes, *self.groups.notes),
             assumed=tuple(self.assumed.values()),
         )
@@ -164,6 +166,11 @@ class Baseline:
         rounding = 0.01 + 0.98 * self.chance.level[first] / self.chance.level[first].max()
         reports[first] = self.forecast.samples.to_numpy() * ratio.astype(float).round(5) + rounding
         return reports
+
+
+def _already_short(hospital: Hospital, beds: dict[str, int]) -> Iterator[str]:
+    if any(count > beds.get(name, np.inf) for name, count in hospital.patients.items()):
+        yield _("There are already more patients than the beds that you entered.")
 
 
 def _usual_risk(inputs: PlanInputs, assumed: Assumptions, values: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from epidash.cases.series import LABELS, days_from
+from epidash.cases.series import LABELS, STOCKS, days_from
 from epidash.i18n import _, format_day
 from epidash.inference.forecasting.draws import PATHS, single
 from epidash.models.disease_ranges import Range
@@ -16,14 +16,15 @@ from epidash.planning.inputs import PlanInputs
 # Mean days: from report to admission, and from admission to intensive care and to death.
 _TO_ADMISSION, _TO_ICU, _TO_DEATH = 2.5, 1.5, 10.0
 _FRESH_DAYS = 21  # older counts do not tell today's
+_STILL_DAYS = 28  # a head count that stands still so long is a capacity, or is no longer kept
 _ADMISSION_DAYS, _DEATH_DAYS = 14, 28
 _PRIOR_SPREAD = 1.2  # of a risk's logarithm, when it is weighed against counts
-_FLOW_ERROR, _CENSUS_ERROR = 0.12, 0.1  # of the logarithm of a learnt risk, beyond chance
-_RISK_DRIFT, _RISK_MEMORY = 0.035, 60  # of its logarithm in a day, and the days that this lasts
+_FLOW_ERROR, _CENSUS_ERROR = 0.12, 0.05  # of the logarithm of a learnt risk, beyond chance
+_RISK_DRIFT, _RISK_MEMORY = 0.02, 60  # of its logarithm in a day, and the days that this lasts
 _TAIL_FREEDOM = 5
 # A risk that has just changed goes on changing, since testing and the cases' ages move slowly.
-_TREND_SHARE, _TREND_DAMPING, _TREND_PATIENTS, _STEEPEST_TREND = 0.8, 0.93, 10, 0.06
-_STAY_WEEKS, _STAY_EVIDENCE = 10, 0.5
+_TREND_FACTOR, _TREND_DAMPING, _TREND_PATIENTS, _STEEPEST_TREND = 1.1, 0.93, 30, 0.06
+_STAY_WEEKS, _STAY_EVIDENCE, _STAY_PATIENTS = 10, 0.25, 10
 _IMPLAUSIBLE = 20  # times the assumed risk, or that share of it
 
 
@@ -46,6 +47,7 @@ class Calibration:
     past: np.ndarray
     days: int
     _warnings: list[str] = field(default_factory=list)
+    _spent: set[str] = field(default_factory=set)  # shares whose counts have set the admissions
 
     def hospital(self, usual_risk: np.ndarray, scales: np.ndarray) -> Hospital:
         """`usual_risk` is the admissions a case by path, and `scales` are those of 3 `Outcome`s."""
@@ -114,6 +116,14 @@ class Calibration:
             last = format_day(known.dropna().index[-1])
             self._warnings.append(text.format(column=_(LABELS[column]), date=last))
             return None
+        recent = values[-_STILL_DAYS:][~np.isnan(values[-_STILL_DAYS:])]
+        if column in STOCKS and len(recent) > 3 and recent.min() == recent.max() > _STAY_PATIENTS:
+            text = _(
+                "The file's “{column}” has not changed for four weeks, so it was not taken for a "
+                "count of patients."
+            )
+            self._warnings.append(text.format(column=_(LABELS[column])))
+            return None
         return values
 
     @staticmethod
@@ -133,7 +143,7 @@ class Calibration:
         )
         stay = assumed.draw("stay", ranges.stay, "published" if source else "assumed", source)
         rows = np.arange(0) if beds is None else np.arange(_last(beds), 20, -7)[:_STAY_WEEKS]
-        if beds is None or np.count_nonzero(beds[rows] > _TREND_PATIENTS) < _STAY_WEEKS / 2:
+        if beds is None or np.count_nonzero(beds[rows] > _STAY_PATIENTS) < _STAY_WEEKS / 2:
             return stay
         rows, stays = rows[beds[rows] > 0], np.geomspace(ranges.stay[0] / 1.5, ranges.stay[1] * 1.3)
         changes = np.diff(np.log(beds[rows, None] / self._occupied(due, stays)[rows]), axis=0)
@@ -170,9 +180,11 @@ class Calibration:
         if (counts := seen["icu_beds"]) is not None:
             unit = self._occupied(due, self.assumed.draw("icu_stay", ranges.icu_stay))
             share = self.assumed.draw("icu_share", ranges.icu_share)
+            self._spent |= {"icu_share"} if key not in self.assumed.own else set()
             return self._learnt(key, usual, counts, share * unit, 0)
         if (counts := seen["deaths"]) is not None:
             unit = self.assumed.draw("fatality", ranges.fatality) * self._after(due, _TO_DEATH)
+            self._spent |= {"fatality"} if key not in self.assumed.own else set()
             return self._learnt(key, usual, counts, unit, _DEATH_DAYS)
         return self.assumed.made[key].values
 
@@ -186,18 +198,18 @@ class Calibration:
     ) -> np.ndarray:
         """The factor from `unit` to the counts of their last `days`; 0 days for a head count."""
         prior = usual if isinstance(usual, np.ndarray) else self.assumed.draw(key, usual)
-        if counts is None:
+        if counts is None or key in self._spent:
             return prior
         rows = np.flatnonzero(~np.isnan(counts))[-max(days, 1) :]
         total, error = max(counts[rows].sum(), 0), _FLOW_ERROR if days else _CENSUS_ERROR
         values = self._weighed(key, prior, total, unit[rows].sum(axis=0), error)
-        if abs(np.log(np.median(values) / np.median(prior))) > np.log(_IMPLAUSIBLE):
-            self._warnings.append(
-                _(
-                    "The counts of patients or deaths are far from what so many cases usually "
-                    "bring. Check that all are of the same disease and area."
-                )
-            )
+        doubt = _(
+            "The counts of patients or deaths are far from what so many cases usually bring. "
+            "Check that all are of the same disease and area."
+        )
+        is_far = abs(np.log(np.median(values) / np.median(prior))) > np.log(_IMPLAUSIBLE)
+        if is_far and doubt not in self._warnings:
+            self._warnings.append(doubt)
         values = values.clip(max=1) if key == "icu_share" else values
         return self.assumed.derive(key, values, "file", _source(not days))
 
@@ -248,7 +260,7 @@ class Calibration:
             return 1.0
         expected = counts[day] * occupied[day - 7] / occupied[day]
         change = np.log((expected + _TREND_PATIENTS) / (counts[day - 7] + _TREND_PATIENTS)) / 7
-        change = _TREND_SHARE * change.clip(-_STEEPEST_TREND, _STEEPEST_TREND)
+        change = _TREND_FACTOR * change.clip(-_STEEPEST_TREND, _STEEPEST_TREND)
         return np.exp(single(np.cumsum(_TREND_DAMPING ** np.arange(self.days))[:, None] * change))
 
     def _drift(self, name: str) -> np.ndarray:

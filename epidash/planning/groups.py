@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from epidash.cases.notes import listing
+from epidash.cases.series import one_day
 from epidash.errors import InputError
 from epidash.i18n import _
 from epidash.inference.preparation.days import Day
@@ -60,7 +61,7 @@ def _recent_by_age(table: pd.DataFrame | None, last: Day) -> tuple[dict[Band, fl
     """The last four weeks' cases by age band, or none and the reason."""
     if table is None:
         return {}, []
-    span = pd.Timedelta(days=_RECENT_DAYS) if isinstance(last, pd.Timestamp) else _RECENT_DAYS
+    span = _RECENT_DAYS * one_day(table.index)
     recent = table[(table.index > last - span) & (table.index <= last)].sum().clip(lower=0)
     counts = {band: float(count) for name, count in recent.items() if (band := band_of(name))}
     counts.pop(Band(0, np.inf), None)

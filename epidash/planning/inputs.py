@@ -23,7 +23,8 @@ DEFAULT_DAYS = 182
 DEFAULT_COUNTRY = "DEU"
 _FIRST_VACCINE_YEAR = 2021
 _STALE_DAYS = 14
-_FEW_CASES = 20  # in four weeks
+_FEW_CASES = 20
+_RISE = 1.15  # from one week to the next
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -64,6 +65,13 @@ class PlanInputs:
                 quantity=cases.quantity,
             )
         self._check_disease()
+        if self.by_age is not None:
+            dated = isinstance(getattr(self.by_age, "index", None), pd.DatetimeIndex)
+            if not isinstance(self.by_age, pd.DataFrame) or dated != cases.dated:
+                raise input_error(
+                    "Give the cases by age as a table with a column per age band, and with dates "
+                    "or day numbers as the series has them."
+                )
         if self.patients is not None and (self.icu_patients or 0) > self.patients:
             raise input_error(
                 "There are more patients in intensive care than in hospital. Count them in both."
@@ -123,7 +131,13 @@ class PlanInputs:
                 "assumptions. If it stays within families or small groups, the later weeks are "
                 "far too high."
             )
-        if self.prepared.nowcasted.daily.iloc[-FORECAST_DAYS:].sum() < _FEW_CASES:
+        daily = self.prepared.nowcasted.settled
+        if daily.iloc[-7:].sum() > _RISE * daily.iloc[-14:-7].sum() + _FEW_CASES:
+            yield _(
+                "The numbers are rising, and the forecast expects that to slow down, as it mostly "
+                "has. If nobody changes their ways, the upper part of the range is more likely."
+            )
+        if daily.iloc[-FORECAST_DAYS:].sum() < _FEW_CASES:
             yield _(
                 "With so few recent cases, chance and imported cases decide what comes. The plan "
                 "can say little about when a wave begins."

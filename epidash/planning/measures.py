@@ -21,7 +21,7 @@ from epidash.simulation.ages.measures import MEASURES, MeasureKind, measure
 from epidash.simulation.campaigns import Campaign, campaign_values, checked_campaigns
 from epidash.simulation.checks import checked_count, checked_number
 from epidash.simulation.rollout import roll_out
-from epidash.simulation.schedule import MAX_SCALE, Intervention, Schedule, Span, day_number
+from epidash.simulation.schedule import MAX_SCALE, Intervention, Schedule, Span, day_number, is_date
 
 ALL_CONTACTS, TRANSMISSION = "cut-transmission", "transmission"
 PLAN_MEASURES = {
@@ -104,7 +104,9 @@ def plan_day(name: str, when: When, last_day: Day) -> int:
 def day_at(number: float, last_day: Day) -> Day:
     """The reverse of `plan_day`."""
     days = int(number) + 1
-    return last_day + (pd.Timedelta(days=days) if isinstance(last_day, pd.Timestamp) else days)
+    if isinstance(last_day, pd.Timestamp):
+        return last_day + pd.Timedelta(days=days)
+    return int(last_day) + days
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,11 +189,14 @@ def timetable(
     earliest = -1
     if planned_since is not None:
         earliest = min(plan_day(_("The start"), planned_since, last_day), earliest)
-    spans, campaigns, extra_beds, warnings = [], [], [], []
+    spans, campaigns, extra_beds = [], [], []
+    warnings: list[str] = []
     for item in measures:
         name = item.name or _(_UNNAMED[type(item)])
         try:
             start, end = _period(item, last_day, earliest)
+            if earliest < -1 and isinstance(last_day, pd.Timestamp) and not is_date(item.start):
+                raise input_error("Day numbers move on with each new file. Give it dates instead.")
             if isinstance(item, Intervention):
                 ages = ages.offering([item.parameter])
                 spans.append(_span(item, start, end, ages))
@@ -206,6 +211,12 @@ def timetable(
             raise input_error("“{name}”: {problem}", name=name, problem=error) from None
         warnings += _timing(item, name, start, last_day, days)
     checked = checked_campaigns([_moved(item, -earliest) for item in campaigns], None)
+    for campaign in checked:
+        if campaign.severe_efficacy is not None and campaign.severe_efficacy < campaign.efficacy:
+            error = input_error(
+                "The efficacy against severe illness includes that against infection. Raise it."
+            )
+            raise campaign.blamed(error)
     return Timetable(
         ages,
         tuple(spans),
@@ -253,11 +264,6 @@ def _span(item: Intervention, start: int, end: int | None, ages: AgeGroups) -> S
 def _campaign(item: Campaign, has_population: bool) -> Campaign:
     if not has_population:
         raise input_error("Doses mean nothing without the population. Give it.")
-    numbers = (item.severe_efficacy, item.efficacy)
-    if all(isinstance(number, int | float) for number in numbers) and numbers[0] < numbers[1]:  # type: ignore[operator]
-        raise input_error(
-            "The efficacy against severe illness includes that against infection. Raise it."
-        )
     return item
 
 

@@ -132,7 +132,7 @@ class Plan:
         Returns:
             True or False for each day and path.
         """
-        kinds = [kind for kind in self.capacity if beds in (None, kind)]
+        kinds = [kind for kind in self.capacity.columns if beds in (None, kind)]
         if beds is not None and beds not in BEDS:
             raise not_among(_("There are no beds “{name}”. Use one of: {choices}."), beds, BEDS)
         if not kinds:
@@ -191,7 +191,7 @@ class Plan:
     @cached_property
     def assumptions(self) -> tuple[Influence, ...]:
         peaks = self._paths("beds").max(axis=0)
-        short = None if self.capacity.empty else self.shortage().to_numpy().any(axis=0)
+        short = None if self.capacity.empty else self.shortage().any().to_numpy()
         count, found = round(_END_SHARE * len(peaks)), []
         for assumption in self.assumed:
             order = np.argsort(assumption.values)

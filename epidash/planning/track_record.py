@@ -47,7 +47,7 @@ class TrackRecord:
         The error is the mean absolute one of log(count + 5), over that of assuming no change.
         """
         checks = self.checks
-        logs = np.log(checks[["observed", "no_change", "median"]].astype(float) + _OFFSET)
+        logs = (checks[["observed", "no_change", "median"]].astype(float) + _OFFSET).apply(np.log)
         errors = logs.sub(logs["observed"], axis=0).abs().groupby(checks["horizon"]).mean()
         held = checks["observed"].between(checks["lower_95"], checks["upper_95"])
         return pd.DataFrame(
@@ -61,7 +61,8 @@ class TrackRecord:
 
 def track_record(inputs: PlanInputs, progress: Progress = no_progress) -> TrackRecord | None:
     """Plans from every second week of the last half year. None if the file is too short for any."""
-    prepared, rows = inputs.prepared, []
+    prepared = inputs.prepared
+    rows: list[tuple[object, ...]] = []
     cases, day = prepared.cases, one_day(prepared.daily.index)
     half_year = cases.frame.loc[inputs.last_day - 14 * _ORIGINS * day :]
     quantity = next(

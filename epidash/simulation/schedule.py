@@ -179,11 +179,16 @@ def build_schedule(
     return schedule
 
 
+def is_date(when: When) -> bool:
+    """Whether a day is meant as a date, and not as a day number."""
+    return isinstance(when, dt.date) or (isinstance(when, str) and "-" in when[1:])
+
+
 def day_number(name: str, when: When, start_date: dt.date | None) -> float:
     """The days from day 0 to `when`, a number or a date. `name` is what an error calls it."""
-    if not isinstance(when, dt.date) and not (isinstance(when, str) and "-" in when[1:]):
+    if not is_date(when):
         return checked_number(name, when, _DAY_LIMITS)
-    day = checked_date(name, when)
+    day = checked_date(name, when)  # type: ignore[arg-type]
     if start_date is None:
         raise input_error(
             "{name} is a date, but the run has no start date. Set one, or give a day number.",
