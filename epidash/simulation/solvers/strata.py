@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import repeat
 
 import numpy as np
-from scipy.integrate import odeint, solve_ivp
+from scipy.integrate import odeint
 
 from epidash.errors import input_error
 from epidash.i18n import N_, _, format_number
@@ -84,10 +84,7 @@ def _stretch(
     elapsed = np.unique([begin, *times]) - begin
     try:
         with np.errstate(all="ignore"):
-            if len(scales) <= _ALWAYS_DENSE:
-                solved = _few_strata(setup, derivative, elapsed, state / scales, slopes.diagonal)
-            else:
-                solved = _many_strata(setup, derivative, elapsed, state / scales, begin)
+            solved = _integrate(setup, derivative, elapsed, state / scales, slopes.diagonal)
     except (StopIteration, ArithmeticError, ValueError, TypeError):
         # TypeError: a fractional power of a negative number is complex.
         solved = None
@@ -96,14 +93,14 @@ def _stretch(
     return solved[1:].reshape(-1, *state.shape) * scales
 
 
-def _few_strata(
+def _integrate(
     setup: Setup,
     derivative: _Derivative,
     times: np.ndarray,
     state: np.ndarray,
     diagonal: np.ndarray,
 ) -> np.ndarray | None:
-    """LSODA, which needs a third of the evaluations. Of a Jacobian it gets only the diagonal."""
+    """The flat states at `times` by LSODA, or None. Of the Jacobian it gets only the diagonal."""
     model, schedule = setup.model, setup.schedule
     absolute = np.ones(state.shape) * _NEGLIGIBLE / setup.scales
     if model.is_replenished or schedule.changes or schedule.season or setup.strata.jumps:
@@ -128,27 +125,6 @@ def _few_strata(
     return solved if report["message"] == "Integration successful." else None
 
 
-def _many_strata(
-    setup: Setup, derivative: _Derivative, times: np.ndarray, state: np.ndarray, begin: float
-) -> np.ndarray | None:
-    """DOP853, which needs no Jacobian and takes long steps."""
-    # Steps this short follow a trough however deep, which sets the date of the next wave.
-    season = setup.schedule.season
-    longest = min(1 / setup.fastest_rate(begin), season.period / 8 if season else np.inf)
-    solved = solve_ivp(
-        derivative,
-        (0, times[-1]),
-        state.ravel(),
-        "DOP853",
-        times,
-        rtol=TOLERANCE,
-        atol=np.tile(TOLERANCE / setup.scales, len(state)),
-        first_step=min(times[-1], longest),
-        max_step=longest,
-    )
-    return solved.y.T if solved.success else None
-
-
 def _quickest(mixing: Mixing, strata: int, days: float) -> Mixing:
     """`mixing`, or its dense matrix where that repays the cost of forming it within `days`."""
     if strata > min(max(_ALWAYS_DENSE, 4 * days), _MOST_DENSE):
@@ -157,6 +133,4 @@ def _quickest(mixing: Mixing, strata: int, days: float) -> Mixing:
     return matrix if strata <= _ALWAYS_DENSE or (matrix != 0).mean() > _DENSE_SHARE else mixing
 
 
-SOLVER = Solver(
-    "network", N_("Adaptive (LSODA or DOP853)"), solve_strata, lambda model: model.has_strata
-)
+SOLVER = Solver("network", N_("Adaptive (LSODA)"), solve_strata, lambda model: model.has_strata)
