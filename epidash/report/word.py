@@ -8,6 +8,7 @@ from typing import Any
 
 import docx
 import numpy as np
+from docx.enum.section import WD_ORIENT
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_TAB_ALIGNMENT
 from docx.oxml import OxmlElement
@@ -22,12 +23,12 @@ from epidash.report.pictures.scales import text_points
 from epidash.report.text import printable
 from epidash.views.document import Document, Headline, Table
 
-_WIDTH_CM = 17
+_WIDTH_CM, _LANDSCAPE_CM = 17, 25.7
 _BLUE, _PALE, _AMBER, _RULE = "#004488", "EEF3F9", "FFF6E0", "DDE2E8"
 _WORD_2013 = "15"
 _TABLE_POINTS, _CELL_PADDING_CM, _LONGEST_WORD = 9, 0.4, 28
 _GAP_POINTS = 4
-_SHORT_TABLE = 12
+_SHORT_TABLE, _SHORT_TEXT = 12, 2
 _TILES_IN_A_ROW = 5
 _LOCALES = {"en": "en-GB", "de": "de-DE", "uk": "uk-UA"}
 # Size, colour, bold, and the space before and after, in points.
@@ -56,14 +57,17 @@ def write(document: Document, progress: Progress) -> bytes:
         _paragraph(file, finding, "Finding")
     _warnings(file, document.summary.warnings)
     for section, pictures in illustrated_sections(document, "png", progress):
-        heading = _paragraph(file, section.title, "Heading 1")
-        heading.paragraph_format.page_break_before = section.starts_page or None
+        _turn_page(file, landscape=section.landscape)
+        _paragraph(file, section.title, "Heading 1")
+        is_introduction = bool(pictures) and len(section.paragraphs) <= _SHORT_TEXT
         for text in section.paragraphs:
-            _paragraph(file, text, "Normal")
+            _paragraph(file, text, "Normal").paragraph_format.keep_with_next = (
+                is_introduction or None
+            )
         for picture in pictures:
             _figure(file, picture)
         for table in section.tables:
-            _table(file, table)
+            _table(file, table, _LANDSCAPE_CM if section.landscape else _WIDTH_CM)
     buffer = io.BytesIO()
     file.save(buffer)
     return buffer.getvalue()
@@ -105,6 +109,15 @@ def _empty_file(title: str) -> Any:
     footer.text = f"{byline()}\t"
     footer._p.append(_element("fldSimple", instr="PAGE"))
     return file
+
+
+def _turn_page(file: Any, *, landscape: bool) -> None:
+    """Begins a new page if the present one lies the other way."""
+    wanted = WD_ORIENT.LANDSCAPE if landscape else WD_ORIENT.PORTRAIT
+    if file.sections[-1].orientation != wanted:
+        page = file.add_section()
+        page.orientation = wanted
+        page.page_width, page.page_height = page.page_height, page.page_width
 
 
 def _paragraph(file: Any, text: str, style: str) -> Any:
@@ -176,17 +189,21 @@ def _figure(file: Any, picture: Picture) -> None:
         _paragraph(file, picture.caption, "Small").paragraph_format.keep_together = True
 
 
-def _table(file: Any, table: Table) -> None:
+def _table(file: Any, table: Table, width: float) -> None:
     _paragraph(file, table.title, "Caption")
     lines = [list(table.columns), *table.text_rows()]
-    widths, points = _column_widths(lines)
+    widths, points = _column_widths(lines, width)
     rows, is_number = _grid(file, len(lines), widths), table.number_columns
     apart = [before and not own for before, own in pairwise([False, *is_number])]
     rows[0]._tr.get_or_add_trPr().append(_element("tblHeader"))
     for index, (row, line) in enumerate(zip(rows, lines, strict=True)):
         is_held = index < (len(table.rows) if len(table.rows) <= _SHORT_TABLE else 2)
         for cell, text, to_right, is_apart in zip(row.cells, line, is_number, apart, strict=True):
-            paragraph = _fill(cell, text, "Table Text", shade="" if index else _PALE, ruled=True)
+            first, __, detail = text.partition("\n")
+            paragraph = _fill(cell, first, "Table Text", shade="" if index else _PALE, ruled=True)
+            if detail:
+                font = paragraph.add_run(printable(f"\n{detail}")).font
+                font.size, font.color.rgb = Pt(points - 1.5), RGBColor.from_string(MUTED[1:])
             paragraph.runs[0].bold = not index or None
             paragraph.runs[0].font.size = Pt(points) if points < _TABLE_POINTS else None
             paragraph.paragraph_format.keep_with_next = is_held or None
@@ -194,7 +211,7 @@ def _table(file: Any, table: Table) -> None:
             paragraph.paragraph_format.left_indent = Pt(_GAP_POINTS) if is_apart else None
 
 
-def _column_widths(lines: list[list[str]]) -> tuple[list[float], float]:
+def _column_widths(lines: list[list[str]], width: float) -> tuple[list[float], float]:
     """Each column gets room for its longest word; what is left goes where lines would wrap.
 
     Also returns the font size, which is smaller where the words alone would not fit.
@@ -206,13 +223,13 @@ def _column_widths(lines: list[list[str]]) -> tuple[list[float], float]:
         {word[:_LONGEST_WORD] for text in texts for word in text.split(" ")} for texts in columns
     ]
     least, wanted = (np.array(list(map(_widest, texts))) for texts in (words, columns))
-    room = _WIDTH_CM - _CELL_PADDING_CM * len(columns)
+    room = width - _CELL_PADDING_CM * len(columns)
     shrink = min(max(room / least.sum(), 0.6), 1)
     if wanted.sum() > room:
         wrapping = np.sqrt(np.maximum(wanted - least, 0)) + 1e-9
         wanted = least * shrink + max(room - least.sum(), 0) * wrapping / wrapping.sum()
     widths = wanted + _CELL_PADDING_CM
-    return (widths * _WIDTH_CM / widths.sum()).tolist(), int(2 * _TABLE_POINTS * shrink) / 2
+    return (widths * width / widths.sum()).tolist(), int(2 * _TABLE_POINTS * shrink) / 2
 
 
 def _widest(texts: Iterable[str]) -> float:

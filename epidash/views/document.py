@@ -149,8 +149,8 @@ class Section:
     tables: Sequence[Table] = ()
     lead: Summary = Summary()
     """The findings and warnings without which a report's opening summary would mislead."""
-    starts_page: bool = False
-    """Whether it begins a new page in print."""
+    landscape: bool = False
+    """Whether it is printed on pages that are turned, for a table with many columns."""
 
 
 @dataclass(frozen=True)

@@ -28,8 +28,8 @@ def briefing(scenario: OverviewScenario, progress: Progress = no_progress) -> Do
     pictures = [heat_map(view, _HEAT_ROWS), map_of(view, scenario.outlines)]
     sections = [
         Section(_("The last weeks and the next"), figures=[first] if first else []),
-        Section(_("The table"), tables=[*table.printed(), weeks], starts_page=True),
-        Section(_("Data notes"), table.footnotes),
+        Section(_("The table"), tables=[*table.printed(), weeks], landscape=True),
+        Section(_("Data notes"), table.footnotes, landscape=True),
         *_in_detail(view),
         Section(_("Side by side"), figures=[figure for figure in pictures if figure]),
         _with_season_chart(view, seasons_section(view)),
