@@ -111,6 +111,7 @@ def _briefing_of(
     from epidash.cases.regions.boundaries import read_outlines
     from epidash.scenarios.data import data_fields
     from epidash.scenarios.overview import OverviewScenario
+    from epidash.surveillance.seasons import check_left_out
     from epidash.views.overview.charts import codes_of
 
     day = None if as_of is None else day_of(as_of)
@@ -122,15 +123,18 @@ def _briefing_of(
             "--all-regions is for all regions. Leave out --region, or compare that region's age "
             "groups or diseases with --by."
         )
-    fields = {
+    fields: dict[str, Any] = {
         "last_day": day if day is None or isinstance(day, int) else day.date(),
         "level": level,
         "left_out": leave_out,
         "outlines": boundaries and read_outlines(boundaries, codes_of(regions)),
     }
-    return OverviewScenario.checked(
-        data_fields(regions.named(regions.choices[-1]), regions) | fields
-    )
+    fields |= data_fields(regions.named(regions.choices[-1]), regions)
+    scenario = OverviewScenario.checked(fields)
+    scenario.check()
+    if leave_out:
+        check_left_out(leave_out, scenario.past_seasons())
+    return scenario
 
 
 def _replace(path: Path, content: bytes) -> None:

@@ -36,14 +36,14 @@ def regions_by_weeks(values: pd.DataFrame, what: str, subtitle: str, caption: st
     cells |= {"xgap": 1, "ygap": 1, "hoverongaps": False}
     cells["hovertemplate"] = "%{y}<br>%{x}: %{z}<extra></extra>"
     weeks = axis(_("Week to"), dates=isinstance(values.index, pd.DatetimeIndex))
-    rows = axis() | {"type": "category", "autorange": "reversed", "dtick": 1}
+    rows = axis(names=True) | {"autorange": "reversed", "dtick": 1}
     figure = chart(
         [cells],
         title=_("{what}, week by week").format(what=what),
         subtitle=subtitle,
         caption=caption,
         x=weeks | {"side": "top", "showgrid": False},
-        y=rows | {"showgrid": False, "tickfont": {"size": 11}},
+        y=rows | {"tickfont": {"size": 11}},
         hover="closest",
         subject=subtitle,
     )

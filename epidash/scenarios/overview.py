@@ -1,6 +1,7 @@
 """The scenario of the Overview tab, and of a briefing on all regions of a file."""
 
 import datetime as dt
+from contextlib import suppress
 from dataclasses import replace
 from typing import Literal, Self
 
@@ -15,7 +16,8 @@ from epidash.progress import Progress, no_progress
 from epidash.scenarios.data import DataScenario, example_data
 from epidash.surveillance.detection import AlarmSettings, Method
 from epidash.surveillance.ears import USUAL_ALPHA
-from epidash.surveillance.overview import Overview, overview
+from epidash.surveillance.overview import Overview, overview, prepared_region
+from epidash.surveillance.seasons import season_of
 from epidash.surveillance.series_alarms import USUAL_SETTINGS
 
 _EXAMPLE = "influenza"
@@ -88,6 +90,14 @@ class OverviewScenario(DataScenario):
             seed=self.seed,
             progress=progress,
         )
+
+    def past_seasons(self) -> list[str]:
+        """The labels that `left_out` can have."""
+        labels, regions = set[str](), self.known_regions()
+        for name in regions.choices:
+            with suppress(InputError):
+                labels.update(season_of(prepared_region(regions, name)).labels[:-1])
+        return sorted(labels)
 
     def check(self) -> None:
         self.alarm_settings()

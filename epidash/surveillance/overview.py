@@ -150,8 +150,9 @@ def overview(
 
 
 def prepared_region(regions: Regions, name: str) -> PreparedSeries:
-    """One of `Regions.choices`, with the others as its peers."""
-    return PreparedSeries(cases=regions.named(name), peers=regions.peers)
+    """One of `Regions.choices`. Its peers are other places, as on the Forecast tab."""
+    peers = regions.peers if regions.column is None else None
+    return PreparedSeries(cases=regions.named(name), peers=peers)
 
 
 def _judge(

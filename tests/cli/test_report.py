@@ -4,6 +4,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from tests.district_weeks import OUTBREAK, district_weeks, write_districts
+
 SAMPLE = Path(__file__).parents[1] / "scenarios" / "samples" / "v1-model.json"
 
 
@@ -65,3 +67,30 @@ def test_a_refusal_leaves_the_last_report(cli, tmp_path, monkeypatch, arguments,
     result = cli("report", *arguments)
     assert (result.exit_code, Path("last.xlsx").read_text()) == (2, "last week")
     assert message in result.stderr
+
+
+def test_all_regions_gives_a_briefing_in_which_names_stay_text(cli, tmp_path):
+    table = district_weeks(7, 30)[["Kreis 01", OUTBREAK]].rename(columns={OUTBREAK: "<b>Ost</b>"})
+    cases = write_districts(tmp_path / "cases.csv", table, populations=False)
+    report = tmp_path / "briefing.html"
+    assert cli("report", cases, "--all-regions", "--language", "de", "-o", report).exit_code == 0
+    page = report.read_text(encoding="utf-8")
+    assert page.startswith("<!doctype html>") and "<b>" not in page
+    assert "Alarme: &lt;b&gt;Ost&lt;/b&gt; (160, " in page
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--as-of", "2011-11-13"], "Add --all-regions"),
+        (["--all-regions", "--incomplete-days", 0], "--incomplete-days is for one region"),
+        (["--all-regions", "--region", "Berlin"], "Leave out --region"),
+        (["--all-regions", "--as-of", "1990-01-01"], "Choose a later day"),
+        (["--all-regions", "--level", "county"], "no level of regions “county”"),
+        (["--all-regions", "--leave-out", "1999"], "no past season “1999”"),
+    ],
+)
+def test_an_option_that_a_briefing_cannot_honour_is_refused(cli, tmp_path, options, message):
+    refused = cli("report", "salmonella", *options, "-o", tmp_path / "briefing.html")
+    assert (refused.exit_code, message in refused.stderr) == (2, True), refused.stderr
+    assert not list(tmp_path.iterdir())

@@ -113,6 +113,13 @@ def method(view: OverviewView, is_earlier_day: bool) -> list[str]:
             "and knows nothing of coming measures or changes in testing."
         ),
     ]
+    if found.regions.column:
+        paragraphs.append(
+            _(
+                "Each row is forecast from its own past. In a file with several regions, its own "
+                "forecast also learns from those, and so can differ."
+            )
+        )
     by_method = {
         r.alarm.method: r for r in view.rows_with_total[::-1] if r.alarm and r.alarm.method
     }

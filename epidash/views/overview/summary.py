@@ -11,12 +11,13 @@ from epidash.surveillance.attention import Reason
 from epidash.surveillance.rows import RegionRow
 from epidash.views.document import Headline, Summary
 from epidash.views.forecast.trend import format_amount, trend, weekly_quantity
-from epidash.views.overview.table import usual
+from epidash.views.overview.table import shortfall, usual
 from epidash.views.overview.view import OverviewView
 from epidash.views.surveillance.alarms import alarm_sentence, alarm_status, format_false_alarms
 from epidash.views.surveillance.season import season_headline
 
 _MOST_NAMED = 3
+_DIRECTIONS = ("rising", "falling", "flat")
 
 
 def summary(view: OverviewView) -> Summary:
@@ -42,8 +43,10 @@ def _of_the_whole(view: OverviewView, row: RegionRow) -> tuple[list[Headline], l
     if check and check.alarm:
         text = _("The week to {date} raises an alarm ({usual}).")
         sentences.append(text.format(date=format_day(check.date), usual=usual(cases, check)))
-    elif check and (check.is_likely or check.status == "incomplete"):
+    elif check and check.is_likely:
         sentences.append(alarm_sentence(cases, check))
+    elif check and check.status == "incomplete":
+        sentences.append(_("The last week is incomplete, so there is no all-clear yet."))
     if row.season:
         headlines.append(season_headline(row.season))
     text = " ".join([*sentences, *next_week_sentence(cases, row)])
@@ -54,12 +57,11 @@ def _last_week(view: OverviewView, row: RegionRow) -> Headline:
     cases = view.cases(row)
     what = weekly_quantity(cases)
     label = _("{what} last week").format(what=what) if cases.form == "count" else what
-    detail = ""
-    if row.late or row.date != view.found.date:
-        assert row.date is not None
-        detail = _("so far in the week to {date}") if row.late else _("in the week to {date}")
-        detail = detail.format(date=format_day(row.date))
-    elif row.week_before >= 0:
+    detail = shortfall(view, row)
+    if row.date is not None and row.date != view.found.date:
+        week = _("in the week to {date}").format(date=format_day(row.date))
+        detail = f"{week}, {detail}" if detail else week
+    elif not detail and row.week_before >= 0 and not view.gaps(row)[0]:
         detail = _("week before: {count}").format(count=format_amount(cases, row.week_before))
     value = format_amount(cases, row.last_week) if row.last_week >= 0 else "–"
     return Headline("last-week", label, value, detail)
@@ -71,7 +73,11 @@ def next_week_sentence(cases: CaseSeries, row: RegionRow) -> list[str]:
         return []
     numbers = {"median": week.median, "lower": week.lower, "upper": week.upper}
     fields = {name: format_amount(cases, own, rounded=True) for name, own in numbers.items()}
-    return [_("Next week: about {median} (95% range {lower} to {upper}).").format(**fields)]
+    return [
+        _("The forecast for next week is about {median} (95% range {lower} to {upper}).").format(
+            **fields
+        )
+    ]
 
 
 def _having(view: OverviewView, reason: Reason) -> list[RegionRow]:
@@ -90,11 +96,17 @@ def _counts(view: OverviewView) -> list[Headline]:
         value = _("{count} so far").format(count=value)
     if not found.tested:
         value, detail = _("Not tested"), ""
-    rising = _("beyond chance")
-    return [
-        Headline("alarms", _("Alarms"), value, detail),
-        Headline("rising", _("Clearly rising"), format_fixed(len(_having(view, "rising"))), rising),
-    ]
+    headlines = [Headline("alarms", _("Alarms"), value, detail)]
+    if _directions(view).total():
+        rising = format_fixed(len(_having(view, "rising")))
+        headlines.append(Headline("rising", _("Clearly rising"), rising, _("beyond chance")))
+    return headlines
+
+
+def _directions(view: OverviewView) -> Counter[str]:
+    """How many rows are rising, falling and flat. The others have too few cases to tell."""
+    found = (row.trend.direction for row in view.found.rows if row.trend)
+    return Counter(direction for direction in found if direction in _DIRECTIONS)
 
 
 def named(items: Sequence[str]) -> str:
@@ -134,7 +146,9 @@ def alarm_findings(view: OverviewView) -> list[str]:
         text = _("Not tested for an alarm, for lack of reports or of earlier weeks: {count}.")
         sentences.append(text.format(count=format_fixed(untested)))
     if statuses["incomplete"]:
-        text = _("For {count} the last week is incomplete, so there is no all-clear yet.")
+        text = _(
+            "Too early to tell for {count}, whose last week is incomplete: that is no all-clear."
+        )
         sentences.append(text.format(count=format_fixed(statuses["incomplete"])))
     return [" ".join(sentences)] * bool(sentences)
 
@@ -162,12 +176,10 @@ def season_findings(view: OverviewView) -> list[str]:
 
 
 def _rises(view: OverviewView) -> list[str]:
-    directions = Counter(row.trend.direction for row in view.found.rows if row.trend)
-    if not any(directions[name] for name in ("rising", "falling", "flat")):
+    if not (directions := _directions(view)):
         return []
-    counts = {name: format_fixed(directions[name]) for name in ("rising", "falling", "flat")}
-    sentences = [_("{rising} up, {falling} down, {flat} flat against the week before.")]
-    sentences[0] = sentences[0].format(**counts)
+    text = _("{rising} up, {falling} down, {flat} flat against the week before.")
+    sentences = [text.format(**{name: format_fixed(directions[name]) for name in _DIRECTIONS})]
     if rising := _having(view, "rising"):
         text = _("Rising beyond chance: {names}.")
         sentences.append(text.format(names=_names(rising)))
@@ -179,14 +191,14 @@ def _rises(view: OverviewView) -> list[str]:
 def _highest(view: OverviewView) -> list[str]:
     """What stands in for a total where there is none, if the rows share their unit."""
     rows = sorted((r for r in view.rows if r.last_week > 0), key=lambda row: -row.last_week)
-    if not rows or len({view.cases(row).quantity for row in rows}) > 1:
+    units = {view.cases(row).quantity for row in rows}
+    if len(units) != 1 or any(shortfall(view, row) for row in rows[:_MOST_NAMED]):
         return []
     items = [
         f"{r.region} ({format_amount(view.cases(r), r.last_week)})" for r in rows[:_MOST_NAMED]
     ]
-    text = _("{what} in the week to {date}, the highest: {names}.")
-    what, date = weekly_quantity(view.cases(rows[0])), format_day(view.found.date)
-    return [text.format(what=what, date=date, names=named(items))]
+    text = _("{what} in the last week, the highest: {names}.")
+    return [text.format(what=weekly_quantity(view.cases(rows[0])), names=named(items))]
 
 
 def _warnings(view: OverviewView) -> list[str]:
@@ -206,5 +218,6 @@ def _warnings(view: OverviewView) -> list[str]:
 def with_caveats(view: OverviewView) -> Summary:
     """For a page that is read without the table, in which the total's notes stand."""
     found = summary(view)
-    notes = [f"{view.name(view.whole)}: {note}" for note in view.whole.notes] if view.whole else []
+    prefix = f"{view.name(view.found.total)}: " if view.found.total else ""
+    notes = [prefix + note for note in view.whole.notes] if view.whole else []
     return replace(found, warnings=[*found.warnings, *notes])

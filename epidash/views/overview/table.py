@@ -84,7 +84,7 @@ class RegionTable:
         }
         columns = [
             Column("last", _("Last week"), last, self._last_week, True),
-            Column("before", _("Week before"), "", _week_before, True),
+            Column("before", _("Week before"), "", self._week_before, True),
             Column("incidence", _("Incidence"), _("per 100,000"), _incidence, True),
             Column("trend", _("Trend"), "", self._trend),
             Column("next", _("Next week"), _("95% range"), _next_week, True),
@@ -121,12 +121,12 @@ class RegionTable:
             details.append(cases.quantity)
         if row.date is not None and row.date != self.view.found.date:
             details.append(_("to {date}").format(date=format_day(row.date)))
-        if row.nowcast:
-            final = format_amount(cases, row.nowcast.median, rounded=True)
-            details.append(_("so far; about {count} in the end").format(count=final))
-        elif row.late:
-            details.append(_("so far"))
+        details += filter(None, [shortfall(self.view, row)])
         return Entry(_amount(cases, row.last_week), ", ".join(details), row.last_week)
+
+    def _week_before(self, cases: CaseSeries, row: RegionRow) -> Entry:
+        detail = _("so far") if row.late > 1 else _("days are missing") * self.view.gaps(row)[0]
+        return Entry(_amount(cases, row.week_before), detail, row.week_before)
 
     def _trend(self, cases: CaseSeries, row: RegionRow) -> Entry:
         entry, is_clear = (
@@ -137,7 +137,7 @@ class RegionTable:
 
     def _notes(self, _cases: CaseSeries, row: RegionRow) -> Entry:
         flags = ", ".join(_(_FLAG_NAMES[flag]) for flag in row.flags)
-        numbers = "".join(f"[{self._note_numbers[note]}]" for note in row.notes)
+        numbers = "".join(f"[{n}]" for n in sorted(self._note_numbers[note] for note in row.notes))
         return Entry(f"{flags} {numbers}".strip(), "", len(row.flags + row.notes), "quiet")
 
     def printed(self) -> list[Table]:
@@ -199,8 +199,13 @@ def _amount(cases: CaseSeries, value: float) -> str:
     return "–" if math.isnan(value) else format_amount(cases, value)
 
 
-def _week_before(cases: CaseSeries, row: RegionRow) -> Entry:
-    return Entry(_amount(cases, row.week_before), _("so far") * (row.late > 1), row.week_before)
+def shortfall(view: OverviewView, row: RegionRow) -> str:
+    """What the last week's value lacks. Of a nowcast it gives the range, which may be wide."""
+    if week := row.nowcast:
+        cases = view.cases(row)
+        lower, upper = (format_amount(cases, n, rounded=True) for n in (week.lower, week.upper))
+        return _("so far; in the end {lower} to {upper}").format(lower=lower, upper=upper)
+    return _("so far") if row.late else _("days are missing") * view.gaps(row)[1]
 
 
 def _basis(row: RegionRow) -> str:

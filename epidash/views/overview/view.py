@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
+import numpy as np
+
 from epidash.cases import CaseSeries
 from epidash.cases.counts.assemble import name_of_file
 from epidash.cases.selection import ALL
@@ -16,6 +18,7 @@ from epidash.scenarios.overview import OverviewScenario
 from epidash.surveillance.attention import Reason
 from epidash.surveillance.overview import Overview
 from epidash.surveillance.rows import RegionRow
+from epidash.surveillance.weeks import Weeks
 
 _MOST_OWN_NOTES = 10
 
@@ -74,8 +77,18 @@ class OverviewView:
 
     def name(self, row: RegionRow) -> str:
         if row is not self.found.total:
-            return row.region
+            # The only series of a file may be listed under the file's name.
+            is_only = row is self.whole and not self.found.regions.column
+            return self.cases(row).name if is_only else row.region
         return _("Total") if row.region == ALL else _("{name} (total)").format(name=row.region)
+
+    def gaps(self, row: RegionRow) -> list[bool]:
+        """Whether days are missing in the week before, and in the last week."""
+        if "gap" not in row.flags:
+            return [False, False]
+        weeks = Weeks.of(self.found.prepared(row.region))
+        is_due = np.arange(len(weeks.ends)) < len(weeks.ends) - weeks.late
+        return [False, *(is_due & ~weeks.complete & (weeks.values >= 0)).tolist()][-2:]
 
     def problem(self, row: RegionRow) -> str:
         """Why a row has no result. A sum ends where its parts become too few."""
