@@ -151,7 +151,7 @@ def results_at_hand(state: OverviewState) -> Results | None:
 
 def live(state: OverviewState, moving: bool) -> LiveView:
     if (results := results_at_hand(state)) is None:
-        return LiveView(Summary(title=state.cases().title), {}, is_interim=True)
+        return LiveView(Summary(title=_("Overview")), {}, is_interim=True)
     figures = {**results.live.figures, "populations": _population_fields(state, results)}
     return replace(results.live, figures=figures)
 
