@@ -16,10 +16,11 @@ from epidash.inference.forecasting.seasonal.weeks import or_zero
 # went day by day, and they are made for new outbreaks.
 _WEEKLY_ODDS = -1.5
 _DAILY_ODDS = -0.3
-_UNTAUGHT_ODDS = 3.0  # added for a series with neither peers nor an earlier year
+_FIRST_ODDS = 3.0  # added in a file's first season
 _NOVELTY_ODDS = 6.0
 _ODDS_A_WEEK_AHEAD = -0.1
 _RECORD_WEIGHT = 0.3
+_FIRST_RECORD_WEIGHT = 1.2  # added in a first season, which has nothing else to go by
 _RECORD_MEMORY = 0.93  # a week
 _LARGEST_LEAD = 3  # in expected absolute errors, that one forecast can earn
 _SHORT_PAST_WEEKS = 12
@@ -48,8 +49,10 @@ def blend(history: History, present: Projections, seasonal: SeasonalProjection) 
     """Each side's weight follows from how close its forecasts of the last months came."""
     to_days = np.cbrt(history.scale / 7)
     days = history.silent_days + np.arange(present.ahead.shape[1])
-    odds = (_WEEKLY_ODDS if history.weekly else _DAILY_ODDS) + _UNTAUGHT_ODDS * history.untaught
-    odds += _NOVELTY_ODDS * _novelty(history) + _RECORD_WEIGHT * _lead(history, present, seasonal)
+    odds = (_WEEKLY_ODDS if history.weekly else _DAILY_ODDS)
+    odds += history.inexperience * _FIRST_ODDS
+    record_weight = _RECORD_WEIGHT + history.inexperience * _FIRST_RECORD_WEIGHT
+    odds += _NOVELTY_ODDS * _novelty(history) + record_weight * _lead(history, present, seasonal)
     weight = 1 / (1 + np.exp(-odds - _ODDS_A_WEEK_AHEAD * (days - 3) / 7))
 
     weeks = np.arange(1, days[-1] // 7 + 3)

@@ -16,6 +16,7 @@ from epidash.inference.preparation.series import PreparedSeries
 
 _FEWEST_DAYS_A_WEEK = 5
 _TOTAL_SHARE = 0.8
+_SEASON_DAYS = 245
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -94,10 +95,12 @@ class History:
         return self.state.repaired.coarse and bool((week == week[-1]).all())
 
     @property
-    def untaught(self) -> bool:
-        """Whether there is neither another region nor an earlier year to learn from."""
-        alone = self.peers is None or self.peers.values.shape[1] == 1
-        return alone and self.daily.size < YEAR
+    def inexperience(self) -> float:
+        """1 in a file's first season, and falling to 0 by the time that it covers a year."""
+        days = self.daily.size
+        if self.peers is not None:
+            days = max(days, self.today - int(self.peers.days[0]) + 7)
+        return min(max((YEAR - days) / (YEAR - _SEASON_DAYS), 0), 1)
 
     @property
     def is_total(self) -> bool:
