@@ -22,12 +22,15 @@ def seasonal_table(regions: int, rows: int, step: int) -> pd.DataFrame:
     return pd.DataFrame(random.poisson(expected), days)
 
 
-def _regions_seconds(table: pd.DataFrame, periods: int) -> float:
+def _regions_seconds(tables: list[pd.DataFrame], periods: int) -> float:
+    """The mean over the tables, so that a short task is timed as long as a long one."""
+
     def work() -> None:
         pool.fit_remembered.cache_clear()
-        forecast_regions(table, periods)
+        for table in tables:
+            forecast_regions(table, periods)
 
-    return cpu_seconds(work, repeats=3)
+    return cpu_seconds(work, repeats=3) / len(tables)
 
 
 def main() -> None:
@@ -39,7 +42,8 @@ def main() -> None:
     report("28-day forecast / one lmfit fit", figure, "< 1", ours < reference)
     for name, rows, step in (("5 years by week", 260, 7), ("2 years by day", 730, 1)):
         table = seasonal_table(400, rows, step)
-        many, one = (_regions_seconds(part, 28 // step) for part in (table, table.iloc[:, :1]))
+        singles = [table[[region]] for region in table.columns[::10]]
+        many, one = (_regions_seconds(tables, 28 // step) for tables in ([table], singles))
         figure = f"{many / one:.0f} ({many:.2f} s)"
         report(f"400 regions / one, {name}", figure, "<= 40", many <= 40 * one)
 

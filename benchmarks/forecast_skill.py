@@ -119,9 +119,9 @@ def first_cases(data: Path) -> Iterator[tuple[pd.Series, int]]:
             yield daily, int(np.argmax(daily.rolling(7).sum() > 30))
 
 
-def european_rates(data: Path, illness: str) -> pd.DataFrame:
-    """The countries' weekly consultation rates for "ili" or "ari", in their last version."""
-    history = pd.read_csv(data / f"seasonal/{illness}_europe/history.csv", parse_dates=["week_end"])
+def last_version(data: Path, table: str) -> pd.DataFrame:
+    """A seasonal hub's weekly values by place, after all revisions."""
+    history = pd.read_csv(data / f"seasonal/{table}/history.csv", parse_dates=["week_end"])
     return history.groupby(["week_end", "location"])["value"].last().unstack().asfreq("7D")
 
 
@@ -129,7 +129,7 @@ def weekly_rates(data: Path) -> dict[str, pd.DataFrame]:
     """Backtests of Europe's consultation rates since 2022, and of US states' percentages."""
     folder, tables = data / "seasonal", {}
     for name in ("ili", "ari"):
-        final = european_rates(data, name).loc["2022-09":]
+        final = last_version(data, f"{name}_europe").loc["2022-09":]
         tables[f"{name.upper()} rates in Europe"] = final / 7, "rate"
     states = pd.read_csv(folder / "ilinet_us_2010_2023.csv", index_col=0, parse_dates=True)
     tables["ILI percentages in the US"] = states.iloc[200:400, ::4], "level"

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.forecast_skill import as_weekly, districts, european_rates
+from benchmarks.forecast_skill import as_weekly, districts, last_version
 from benchmarks.seasonal_elsewhere import dengue
 from benchmarks.timing import report, validation_data
 from epidash import CaseSeries, InputError
@@ -91,7 +91,7 @@ def _report(name: str, rows: list[dict[str, object]]) -> None:
 def main() -> None:
     data = validation_data()
     _report("ILI in France", list(by_season(france(data), "rate", 7)))
-    rates = european_rates(data, "ili")
+    rates = last_version(data, "ili_europe")
     _report("ILI in Europe", [row for name in rates for row in by_season(rates[name], "rate", 1)])
     _report("Dengue in Puerto Rico", list(by_season(_weeks(dengue(data)), "count", 7)))
     table = districts(data).iloc[:, 2::64]

@@ -8,7 +8,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.forecast_skill import as_weekly, first_cases, german_influenza, mpox, spread_weeks
+from benchmarks.forecast_skill import (
+    as_weekly,
+    first_cases,
+    german_influenza,
+    last_version,
+    mpox,
+    spread_weeks,
+)
 from benchmarks.timing import report, validation_data
 from epidash.inference.forecasting.backtest import backtest
 from epidash.inference.forecasting.history import day_number, weekly_sums
@@ -22,6 +29,11 @@ def dengue(data: Path) -> pd.Series:
     cases = pd.read_csv(data / "nowcast/line_list_dengue_pr.csv", parse_dates=["onset_week"])
     weeks = cases.groupby("onset_week").size().asfreq("7D", fill_value=0)
     return spread_weeks(weeks, weeks.index[0])
+
+
+def _us_season(data: Path) -> pd.DataFrame:
+    weeks = last_version(data, "flu_us").loc["2024-10":"2025-05"].drop(columns="US")
+    return weeks.apply(spread_weeks, start=weeks.index[0] - pd.Timedelta(days=6))
 
 
 def _regions(table: pd.DataFrame, first_week: int, *, pooled: bool = True) -> Iterator[Case]:
@@ -47,6 +59,7 @@ def cases(data: Path) -> dict[str, list[Case]]:
         "One northern season, alone": list(_regions(one_north, 6, pooled=False)),
         "One southern season": list(_regions(one_south, 6)),
         "One southern season, alone": list(_regions(one_south, 6, pooled=False)),
+        "One season of US influenza": list(_regions(_us_season(data), 6))[1::5],
         "New pathogen: mpox": list(_regions(pox, 4)),
         "New pathogen: COVID-19": [(d, range(at, at + 63, 7), None) for d, at in waves],
     }

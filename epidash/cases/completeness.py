@@ -34,13 +34,16 @@ def count_incomplete_days(daily: np.ndarray) -> int:
         return 0
     usual = expected_counts(reported := recent[known[0] :])
     days = max(_closing_dip(usual), 0 if usual.coarse else _closing_taper(usual))
-    days = max(0 if _ends_a_wave(usual, days) else days, _below_their_weekdays(reported))
+    days = max(0 if days and _ends_a_wave(usual, days) else days, _below_their_weekdays(reported))
     # A weekly total is incomplete with all its days.
     return -(-days // 7) * 7 if (reported[-7:] == reported[-1]).all() and usual.coarse else days
 
 
 def _below_their_weekdays(reported: np.ndarray) -> int:
     """The closing run of days that are each far below the same weekday of the weeks before."""
+    # The last day must be under half of its weekday a week before, and most days are not.
+    if len(reported) < 21 or not reported[-1] < 0.5 * reported[-8]:
+        return 0
     for days in range(min(_MOST_DAYS, len(reported) - 21), 0, -1):
         before, last = reported[-days - 14 : -days].reshape(2, 7)
         if not before.sum() > 0 or not last.sum() > 0:

@@ -16,9 +16,9 @@ def disaggregate(daily: np.ndarray, blocks: list[slice]) -> np.ndarray:
         before = daily[max(block.start - length, 0) : block.start]
         if not (before.size and before.min() >= 0 and daily[block.start] >= 0):
             continue
-        ratio = (daily[block.start] * length + 1) / (before.mean() * length + 1)
+        ratio = (daily[block.start] * length + 1) / (before.sum() / before.size * length + 1)
         growth = np.log(ratio) / ((length + before.size) / 2)
         steepest = _STEEPEST_TILT / max(length, 7)
-        shape = np.exp(np.clip(growth, -steepest, steepest) * np.arange(length))
-        tilted[block] *= shape / shape.mean()
+        shape = np.exp(min(max(growth, -steepest), steepest) * np.arange(length))
+        tilted[block] *= shape / (shape.sum() / length)
     return tilted

@@ -1,11 +1,9 @@
 """What each day would have reported on its weekday, had nothing gone wrong with the reports."""
 
-from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from epidash.cases.disaggregation import disaggregate
 from epidash.cases.units import Form
@@ -16,6 +14,7 @@ QUIET_WEEKDAY = 0.15  # of an average day; such a day says nothing about the lev
 IMPLAUSIBLE_ZERO = 8  # expected cases; Poisson chance then gives none once in 3,000 days
 _PATTERN_DAYS = 42
 _SHORTEST_BLOCK = 4  # equal days in a row that are taken for one total, spread evenly
+_OVERDISPERSIONS = np.geomspace(0.02, 1.5, 40)  # those that are tried
 _USUAL_ROUGHNESS = 0.015  # that of 100 cases a week
 _CHANCE_SHARE = 0.5  # of the roughness; the rest is taken for real turns of the epidemic
 
@@ -34,7 +33,8 @@ class ExpectedCounts:
 
 def expected_counts(reported: np.ndarray) -> ExpectedCounts:
     """Judges `reported`, which has a count or NaN for each of at least `FEWEST_DAYS` days."""
-    return deepcopy(_expected_counts(np.asarray(reported, float).tobytes()))
+    found = _expected_counts(np.asarray(reported, float).tobytes())
+    return replace(found, counts=found.counts.copy(), dips=found.dips.copy())
 
 
 @lru_cache(maxsize=128)
@@ -46,7 +46,7 @@ def _expected_counts(days: bytes) -> ExpectedCounts:
     blocks = _even_blocks(counts)
     coarse = bool(blocks) and blocks[-1].stop > counts.size - 7
     counts = disaggregate(counts, blocks)
-    weekday = np.resize(np.ones(7) if coarse else weekday_pattern(counts), counts.size)
+    weekday = (np.ones(7) if coarse else weekday_pattern(counts))[np.arange(counts.size) % 7]
     level = _typical_level(counts, weekday)
     expected = level * weekday
     overdispersion = _overdispersion(counts, expected)
@@ -77,12 +77,14 @@ def count_scale(daily: np.ndarray, form: Form) -> float:
 
 def runs_of(flags: np.ndarray) -> list[slice]:
     """The stretches of consecutive days that are flagged."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    padded = np.zeros(len(flags) + 2, bool)
+    padded[1:-1] = flags
+    (edges,) = (padded[1:] != padded[:-1]).nonzero()
     return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
 
 
 def _even_blocks(counts: np.ndarray) -> list[slice]:
-    repeats = runs_of((np.diff(counts) == 0) & (counts[1:] > 0))
+    repeats = runs_of((counts[1:] == counts[:-1]) & (counts[1:] > 0))
     # Equal weeks in a row are a total each, and show that there is no growth.
     blocks = (
         slice(max(stop - 7, run.start), stop)
@@ -95,25 +97,31 @@ def _even_blocks(counts: np.ndarray) -> list[slice]:
 def _known_median(rows: np.ndarray) -> np.ndarray:
     """The median of each row's known values. np.nanmedian is far slower, and warns."""
     ordered = np.sort(rows, axis=1)
-    known = np.count_nonzero(~np.isnan(rows), axis=1)
+    known = (~np.isnan(rows)).sum(axis=1)
     row = np.arange(len(rows))
     return (ordered[row, (known - 1) // 2] + ordered[row, known // 2]) / 2
 
 
 def known_mean(rows: np.ndarray) -> np.ndarray:
     """The mean of each row's known values, or 0 if it has none."""
-    return np.nansum(rows, axis=1) / np.count_nonzero(~np.isnan(rows), axis=1).clip(1)
+    known = ~np.isnan(rows)
+    return np.where(known, rows, 0).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
 
 
 def _around(values: np.ndarray, days: int) -> np.ndarray:
     """The window centred on each day; near either end, the first or last one."""
-    windows = sliding_window_view(values, days)
-    return windows[(np.arange(values.size) - days // 2).clip(0, len(windows) - 1)]
+    return values[_windows(values.size, days)]
+
+
+@lru_cache(maxsize=256)
+def _windows(size: int, days: int) -> np.ndarray:
+    return (np.arange(size) - days // 2).clip(0, size - days)[:, None] + np.arange(days)
 
 
 def weekday_pattern(counts: np.ndarray) -> np.ndarray:
     """Seven reporting factors that average 1, by a day's position in `counts` modulo 7."""
-    level = np.pad(sliding_window_view(counts, 7).mean(axis=1), 3, constant_values=np.nan)
+    level = np.full(counts.size, np.nan)
+    level[3:-3] = np.convolve(counts, np.ones(7), "valid") / 7
     days = np.flatnonzero(level > 0)[-_PATTERN_DAYS:]
     if days.size < 7:
         return np.ones(7)
@@ -124,9 +132,10 @@ def weekday_pattern(counts: np.ndarray) -> np.ndarray:
     weights = 1 / (1 + level[days] / 5)
     totals, due = (np.bincount(days % 7, weights * values[days], 7) for values in (counts, level))
     pooled = (totals + 5) / (due + 5)
-    typical = np.median(level[days])
+    typical = _known_median(level[None, days])[0]
     trust = typical / (typical + 10)
-    pattern = trust * np.nan_to_num(_known_median(ratios), nan=1) + (1 - trust) * pooled
+    medians = _known_median(ratios)
+    pattern = trust * np.where(np.isnan(medians), 1, medians) + (1 - trust) * pooled
     return pattern / pattern.mean()
 
 
@@ -138,6 +147,8 @@ def without_weekdays(counts: np.ndarray, weekday: np.ndarray) -> np.ndarray:
 def _typical_level(counts: np.ndarray, weekday: np.ndarray) -> np.ndarray:
     adjusted = without_weekdays(counts, weekday)
     median = _known_median(_around(adjusted, 7))
+    if (median > 0).all():
+        return median
     # Where most days are silent, the mean of a longer span tells the level. Its largest day is
     # left out so that a lone spike cannot vouch for itself.
     fortnight = np.sort(-_around(adjusted, 14), axis=1)
@@ -155,7 +166,6 @@ def surprise(
 def _overdispersion(counts: np.ndarray, expected: np.ndarray) -> float:
     """The least value that leaves three days in four unsurprising; the rest may be faults."""
     days = np.flatnonzero(~np.isnan(counts) & (expected > 0))[-_PATTERN_DAYS:]
-    candidates = np.geomspace(0.02, 1.5, 40)
-    calm = np.abs(surprise(counts[days], expected[days], candidates[:, None])) < 1
+    calm = np.abs(surprise(counts[days], expected[days], _OVERDISPERSIONS[:, None])) < 1
     enough = calm.sum(axis=1) >= 0.75 * days.size
-    return float(candidates[np.argmax(enough) if enough.any() else -1])
+    return float(_OVERDISPERSIONS[np.argmax(enough) if enough.any() else -1])

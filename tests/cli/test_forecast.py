@@ -42,6 +42,15 @@ def test_forecast_prints_nested_ranges_for_each_day_or_week(cli, steady):
     assert weeks["median"].to_numpy() == pytest.approx([700] * 4, rel=0.1)
 
 
+def test_the_peak_is_one_row_whose_withheld_parts_are_blank(cli):
+    result = cli("forecast", "ternopil", "--peak")
+    (row,) = table(result).to_dict("records")
+    assert row["highest_value"] > 185
+    assert np.isnan([row["chance_passed"], row["week_median"], row["height_upper_80"]]).all()
+    assert "too little past" in result.stderr
+    assert cli("forecast", "ternopil", "--peak", "--backtest").exit_code == 2
+
+
 def test_the_backtest_has_a_row_for_each_week_ahead(cli, steady):
     rows = table(cli("forecast", steady, "--days", "14", "--backtest"))
     assert rows["weeks_ahead"].tolist() == [1, 2]

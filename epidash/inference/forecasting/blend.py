@@ -49,7 +49,7 @@ def blend(history: History, present: Projections, seasonal: SeasonalProjection) 
     """Each side's weight follows from how close its forecasts of the last months came."""
     to_days = np.cbrt(history.scale / 7)
     days = history.silent_days + np.arange(present.ahead.shape[1])
-    odds = (_WEEKLY_ODDS if history.weekly else _DAILY_ODDS)
+    odds = _WEEKLY_ODDS if history.weekly else _DAILY_ODDS
     odds += history.inexperience * _FIRST_ODDS
     record_weight = _RECORD_WEIGHT + history.inexperience * _FIRST_RECORD_WEIGHT
     odds += _NOVELTY_ODDS * _novelty(history) + record_weight * _lead(history, present, seasonal)
@@ -75,7 +75,7 @@ def _novelty(history: History) -> float:
     """From 0 to 1: how far the series is a young outbreak unlike anything in its own past."""
     weeks = or_zero(history.weeks)
     earlier, recent = weeks[:-_SHORT_PAST_WEEKS].max(initial=0), weeks[-2:].max()
-    return history.state.youth * float(np.clip(1 - earlier / (recent + 1e-30), 0, 1))
+    return float(np.cbrt(history.state.youth) * np.clip(1 - earlier / (recent + 1e-30), 0, 1) ** 2)
 
 
 def _lead(history: History, present: Projections, seasonal: SeasonalProjection) -> float:

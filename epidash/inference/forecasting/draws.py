@@ -80,18 +80,28 @@ def gamma_factors(variance: np.ndarray, normal: np.ndarray) -> np.ndarray:
     root = np.sqrt(ninth) * normal
     root += 1 - ninth
     np.maximum(root, 0, out=root)
-    return root * root * root
+    root *= root * root
+    return root
 
 
 def poisson_counts(expected: np.ndarray, normal: np.ndarray, levels: np.ndarray) -> np.ndarray:
     """Poisson variates: from a table for small means, else by the Cornish-Fisher expansion."""
-    root, small = np.sqrt(expected), expected < _TABLE_MEAN
-    large = (root + normal / 6) * normal + expected + 1 / 3
-    if not small.any():
-        return np.maximum(large, 0).astype(np.int64)
-    steps = (np.minimum(root, _TABLE_MEAN**0.5) * _TABLE_STEPS + 0.5).astype(np.int32)
-    tabulated = _poisson_quantiles().take(steps * _TABLE_LEVELS + levels)
-    return np.where(small, tabulated, np.maximum(large, 0)).astype(np.int64)
+    small = np.flatnonzero(expected < _TABLE_MEAN)
+    if small.size == expected.size:
+        return _tabulated(expected, levels).astype(np.int64)
+    large = np.sqrt(expected)
+    large += normal * (1 / 6)
+    large *= normal
+    large += expected
+    large += 1 / 3
+    counts = np.maximum(large, 0, out=large).astype(np.int64, order="C")
+    counts.ravel()[small] = _tabulated(expected.take(small), levels.take(small))
+    return counts
+
+
+def _tabulated(expected: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    steps = (np.sqrt(expected) * _TABLE_STEPS + 0.5).astype(np.int32)
+    return _poisson_quantiles().take(steps * _TABLE_LEVELS + levels)
 
 
 @cache

@@ -14,7 +14,7 @@ from epidash.cases.units import Unit, form_of
 from epidash.errors import InputError, input_error
 from epidash.inference.forecasting.blend import blend
 from epidash.inference.forecasting.draws import draw
-from epidash.inference.forecasting.history import History, peers_of
+from epidash.inference.forecasting.history import History, filter_together, peers_of
 from epidash.inference.forecasting.members import project
 from epidash.inference.forecasting.notes import TESTED_DAYS_AHEAD, at_year_end, forecast_notes
 from epidash.inference.forecasting.nowcast_errors import with_nowcast_errors
@@ -125,7 +125,7 @@ def forecast_paths(
         return
     # Asking for fewer days must not change the numbers of the first ones.
     drawn = max(days, TESTED_DAYS_AHEAD)
-    states, draws = [history.state for history in histories], draw(drawn, seed)
+    states, draws = filter_together(histories), draw(drawn, seed)
     presents = project(states, [history.silent_days for history in histories], drawn)
     seasons = seasonal_member(histories) if seasonal else [None] * len(histories)
     for history, present, season in zip(histories, presents, seasons, strict=True):

@@ -1,5 +1,6 @@
 """What a forecast starts from, as plain arrays, so that hundreds of regions cost little."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +12,7 @@ from epidash.cases.units import Form
 from epidash.inference.forecasting.kalman import FilteredStates, kalman_filter
 from epidash.inference.forecasting.seasonal.weeks import YEAR, WeeklySeries, mean_of_known
 from epidash.inference.preparation.days import Day, regular_table
-from epidash.inference.preparation.repairs import repair
+from epidash.inference.preparation.repairs import RepairedCounts, repair
 from epidash.inference.preparation.series import PreparedSeries
 
 _FEWEST_DAYS_A_WEEK = 5
@@ -56,27 +57,30 @@ class History:
 
     @cached_property
     def scale(self) -> float:
-        """The factor from `daily` to the counts that `state` follows."""
+        """The factor from `daily` to the counts that are `repaired`."""
         return count_scale(self.daily, self.form)
 
     @cached_property
-    def state(self) -> FilteredStates:
-        """The recent counts, repaired and filtered. Raises an `InputError` if they are too few."""
+    def repaired(self) -> RepairedCounts:
+        """The recent counts, repaired. Raises an `InputError` if they are too few."""
         counts = self.daily if self.form == "count" else (self.scale * self.daily).round(6)
         # Late reports do not lower a level.
         late = self.incomplete_days or 0 if self.form == "level" else self.incomplete_days
-        return kalman_filter(repair(counts, late))
+        return repair(counts, late)
+
+    @cached_property
+    def state(self) -> FilteredStates:
+        return kalman_filter([self.repaired])[0]
 
     def checked(self) -> "History":
         """The history itself, unless it cannot be forecast: then an `InputError` says why."""
-        _ = self.state
+        _ = self.repaired
         return self
 
     @cached_property
     def silent_days(self) -> int:
         """The last days, of which nothing usable is known."""
-        repaired = self.state.repaired
-        late = repaired.incomplete_days
+        late = self.repaired.incomplete_days
         known = ~np.isnan(self.daily[: self.daily.size - late])
         return late + int(np.argmax(known[::-1]))
 
@@ -92,7 +96,7 @@ class History:
     def weekly(self) -> bool:
         """Whether the last report covers a week, and not a day or a few."""
         week = self.daily[: self.daily.size - self.silent_days][-7:]
-        return self.state.repaired.coarse and bool((week == week[-1]).all())
+        return self.repaired.coarse and bool((week == week[-1]).all())
 
     @property
     def inexperience(self) -> float:
@@ -119,6 +123,14 @@ class History:
         """The series as its own only peer."""
         weeks = self.reported_weeks(self.today)[:, None]
         return WeeklySeries(weeks, self.today, self.dated, self.form == "count")
+
+
+def filter_together(histories: Sequence[History]) -> list[FilteredStates]:
+    """Each history's `state`. Hundreds take hardly longer than one."""
+    states = kalman_filter([history.repaired for history in histories])
+    for history, state in zip(histories, states, strict=True):
+        vars(history)["state"] = state  # where `cached_property` looks first
+    return states
 
 
 def day_number(day: Day) -> int:

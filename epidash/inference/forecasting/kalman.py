@@ -1,6 +1,7 @@
 """Follows the level and growth of a series with a robust Kalman filter on the log scale."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,49 +39,64 @@ class FilteredStates:
     filled: np.ndarray  # the counts, with the level standing in for unknown days
 
 
-def kalman_filter(repaired: RepairedCounts) -> FilteredStates:
+def kalman_filter(series: Sequence[RepairedCounts]) -> list[FilteredStates]:
     """Filters level and growth. Outliers pull less, and a lasting surge starts the level anew."""
-    counts = repaired.counts
-    weekday = repaired.weekday(np.arange(counts.size))
-    youth = _youth(counts)
-    noise = min(_noise(counts, weekday), _LARGEST_YOUNG_NOISE if youth else _LARGEST_NOISE)
+    counts = np.full((max(own.counts.size for own in series), len(series)), np.nan)
+    weekday = np.column_stack([own.weekday(np.arange(len(counts))) for own in series])
+    youth, noise, start = np.empty((3, len(series)))
+    for at, own in enumerate(series):
+        counts[: own.counts.size, at], youth[at] = own.counts, _youth(own.counts)
+        most = _LARGEST_YOUNG_NOISE if youth[at] else _LARGEST_NOISE
+        noise[at] = min(_noise(own.counts, weekday[: own.counts.size, at]), most)
+        start[at] = own.counts[~np.isnan(own.counts)][:7].mean() + 0.1
     # A young outbreak changes pace far more abruptly than an established one.
-    shock = GROWTH_SHOCK * (1 + 2 * youth)
-    level = math.log(counts[~np.isnan(counts)][:7].mean() + 0.1)
-    growth, level_variance, joint = 0.0, 0.5, 0.0
-    growth_variance = shock**2 / (1 - DAMPING**2)
-    states, surging = [], 0
-    for count, share in zip(counts.tolist(), weekday.tolist(), strict=True):
-        level += growth
-        growth *= DAMPING
-        level_variance += 2 * joint + growth_variance + LEVEL_SHOCK**2
+    states = _filtered(counts, weekday, np.log(start), GROWTH_SHOCK * (1 + 2 * youth), noise)
+    states[:, 2] += _COARSE_LEVEL_VARIANCE * np.array([own.coarse for own in series])
+    filled = np.where(np.isnan(counts), np.exp(states[:, 0]) * weekday, counts)
+    found = []
+    for at, own in enumerate(series):
+        table, days = states[: own.counts.size, :, at].copy(), filled[: own.counts.size, at].copy()
+        state = table[:, 0], table[:, 1], table[:, 2:].reshape(-1, 2, 2)
+        found.append(FilteredStates(own, *state, float(noise[at]), float(youth[at]), days))
+    return found
+
+
+def _filtered(
+    counts: np.ndarray, weekday: np.ndarray, level: np.ndarray, shock: np.ndarray, noise: np.ndarray
+) -> np.ndarray:
+    """Days x (level, growth, the four entries of their covariance) x series."""
+    growth, joint, surging = np.zeros((3, level.size))
+    level_variance, growth_variance = np.full(level.size, 0.5), shock**2 / (1 - DAMPING**2)
+    telling = (weekday > QUIET_WEEKDAY) & ~np.isnan(counts)
+    counts, weekday = np.where(telling, counts, 0), np.where(telling, weekday, 1)
+    states = []
+    for count, share, tells in zip(counts, weekday, telling, strict=True):
+        level, growth = level + growth, growth * DAMPING
+        level_variance = level_variance + 2 * joint + growth_variance + LEVEL_SHOCK**2
         joint = DAMPING * (joint + growth_variance)
         growth_variance = DAMPING**2 * growth_variance + shock**2
-        if level_variance > _LARGEST_LEVEL_VARIANCE:
-            joint *= math.sqrt(_LARGEST_LEVEL_VARIANCE / level_variance)
-            level_variance = _LARGEST_LEVEL_VARIANCE
-        if share > QUIET_WEEKDAY and not math.isnan(count):
-            expected = math.exp(level) * share
-            surging = surging + 1 if count > 3 * expected + 5 else 0
-            if surging >= _SURGE_DAYS:  # a new start, which the filter would take weeks to reach
-                expected, level, level_variance, joint = count, math.log(count / share), 1.0, 0.0
-            miss = _log_miss(count, expected)
-            variance = level_variance + 1 / expected + noise / share
-            variance *= max(1, abs(miss) / math.sqrt(variance) / _OUTLIER)
-            level_gain, growth_gain = level_variance / variance, joint / variance
-            level += level_gain * miss
-            growth = min(max(growth + growth_gain * miss, -STEEPEST_GROWTH), STEEPEST_GROWTH)
-            growth_variance -= growth_gain * joint
-            joint *= 1 - level_gain
-            level_variance *= 1 - level_gain
-        if level < _LOWEST_LEVEL:
-            level, growth = _LOWEST_LEVEL, 0.0
+        kept = np.minimum(_LARGEST_LEVEL_VARIANCE / level_variance, 1)
+        joint, level_variance = joint * np.sqrt(kept), level_variance * kept
+
+        expected = np.exp(level) * share
+        surging = np.where(tells, (surging + 1) * (count > 3 * expected + 5), surging)
+        # A new start, which the filter would take weeks to reach.
+        if (anew := tells & (surging >= _SURGE_DAYS)).any():
+            expected[anew], level[anew] = count[anew], np.log(count[anew] / share[anew])
+            level_variance[anew], joint[anew] = 1, 0
+        miss = _log_miss(count, expected)
+        variance = level_variance + 1 / expected + noise / share
+        weight = tells / np.maximum(variance, abs(miss) * np.sqrt(variance) / _OUTLIER)
+        level_gain, growth_gain = level_variance * weight, joint * weight
+        level = level + level_gain * miss
+        growth = np.minimum(
+            np.maximum(growth + growth_gain * miss, -STEEPEST_GROWTH), STEEPEST_GROWTH
+        )
+        growth_variance = growth_variance - growth_gain * joint
+        joint, level_variance = joint * (1 - level_gain), level_variance * (1 - level_gain)
+        level, growth = np.maximum(level, _LOWEST_LEVEL), growth * (level >= _LOWEST_LEVEL)
         states.append((level, growth, level_variance, joint, joint, growth_variance))
-    table = np.array(states)
-    table[:, 2] += _COARSE_LEVEL_VARIANCE * repaired.coarse
-    filled = np.where(np.isnan(counts), np.exp(table[:, 0]) * weekday, counts)
-    covariance = table[:, 2:].reshape(-1, 2, 2)
-    return FilteredStates(repaired, table[:, 0], table[:, 1], covariance, noise, youth, filled)
+    return np.array(states)
 
 
 def _youth(counts: np.ndarray) -> float:
@@ -91,10 +107,10 @@ def _youth(counts: np.ndarray) -> float:
     return float(max(1 - 3 * before / lately, 0) ** 3)
 
 
-def _log_miss(count: float, expected: float) -> float:
+def _log_miss(count: np.ndarray, expected: np.ndarray) -> np.ndarray:
     """log(count / expected) for large counts; nearly linear for small ones, so that 0 is usable."""
     offset = 3 * expected / (1 + expected / 5)
-    return math.log((count + offset) / (expected + offset)) * (expected + offset) / expected
+    return np.log((count + offset) / (expected + offset)) * (expected + offset) / expected
 
 
 def _noise(counts: np.ndarray, weekday: np.ndarray) -> float:
@@ -103,7 +119,7 @@ def _noise(counts: np.ndarray, weekday: np.ndarray) -> float:
     Those do not depend on how the cases of a week are spread over its days.
     """
     week = np.ones(7)
-    totals = np.convolve(np.nan_to_num(counts), week, "valid") + 1
+    totals = np.convolve(np.fmax(counts, 0), week, "valid") + 1
     exposure = np.convolve(np.where(np.isnan(counts), 0, weekday), week, "valid")
     rate = np.log(totals / np.where(exposure > 2, exposure, np.nan))
     bends = np.abs(rate[14:] - 2 * rate[7:-7] + rate[:-14])
@@ -111,7 +127,13 @@ def _noise(counts: np.ndarray, weekday: np.ndarray) -> float:
     days = np.flatnonzero(~np.isnan(bends))[-_NOISE_DAYS:]
     if not days.size:
         return _USUAL_NOISE
-    spread = 1.3 * np.minimum(bends[days], np.quantile(bends[days], 0.9)).mean()
+    spread = (
+        1.3
+        * np.minimum(
+            bends[days],
+            np.interp(0.9 * (days.size - 1), np.arange(days.size), np.sort(bends[days])),
+        ).mean()
+    )
     measured = max(spread**2 - poisson[days].mean() ** 2, 0) * 7 / 6
     # Half of the roughness is taken for noise, half for real turns of the epidemic.
     return (days.size * measured / 2 + 3 * _USUAL_NOISE) / (days.size + 3)

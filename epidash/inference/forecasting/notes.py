@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from epidash.cases.expected_counts import runs_of
-from epidash.i18n import _, format_day, format_range
+from epidash.i18n import N_, _, format_day, format_range
 from epidash.inference.forecasting.history import History
 from epidash.inference.preparation.days import Day
 
@@ -40,19 +40,19 @@ def forecast_notes(history: History, days: int, is_nowcast: bool = False) -> lis
     recent = history.daily[-min(_NOTED_DAYS, repaired.counts.size) :]
     corrections = recent < 0
     faults = {
-        _("Negative counts were read as corrections, not as a fall in cases: {dates}."): (
+        N_("Negative counts were read as corrections, not as a fall in cases: {dates}."): (
             corrections
         ),
-        _("Unusually low counts were read as missed or delayed reports: {dates}."): (
+        N_("Unusually low counts were read as missed or delayed reports: {dates}."): (
             repaired.dips[-recent.size :] & ~corrections
         ),
-        _(
+        N_(
             "Unusually high counts were read as backlogs and given less weight: {dates}. "
             "If they are new cases, the forecast is too low."
         ): repaired.spikes[-recent.size :],
     }
     notes = [
-        text.format(dates=_listed_days(last, flags))
+        _(text).format(dates=_listed_days(last, flags))
         for text, flags in faults.items()
         if flags.any()
     ]

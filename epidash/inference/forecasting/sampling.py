@@ -46,7 +46,8 @@ def sample_paths(
     if seasonal is not None:
         # Both sides err alike on a path, so that their quantiles are averaged.
         size = np.sqrt((loadings**2).sum(axis=1) + draws.shock_variance)
-        expected += _by_day(seasonal.share) * (_seasonal_paths(seasonal, errors, size) - expected)
+        expected *= _by_day(1 - seasonal.share)
+        expected += _seasonal_part(seasonal, errors, size)
 
     noise = 1.0 if seasonal is None else seasonal.noise
     weekday = state.repaired.weekday(state.filled.size + np.arange(days))
@@ -72,7 +73,8 @@ def _present_paths(
     centre = np.exp(present.ahead.mean(axis=0))
     height = np.log((centre + 1) / (state.filled.mean() + 1)).clip(-2, 3)
     upwards = np.exp(-_HEADROOM * (1 - state.youth) * height)
-    paths = np.maximum(errors, 0) * _by_day(width * (upwards - 1))
+    paths = np.maximum(errors, 0)
+    paths *= _by_day(width * (upwards - 1))
     paths += float(width) * errors
     np.tanh(paths, out=paths)
     paths *= _FARTHEST
@@ -81,10 +83,14 @@ def _present_paths(
     return np.exp(paths, out=paths)
 
 
-def _seasonal_paths(seasonal: Blend, errors: np.ndarray, size: np.ndarray) -> np.ndarray:
+def _seasonal_part(seasonal: Blend, errors: np.ndarray, size: np.ndarray) -> np.ndarray:
     root = errors * _by_day(seasonal.error / size)
     root += _by_day(seasonal.root)
-    return np.maximum(root * root * root - seasonal.offset, 0)
+    root *= root * root
+    root -= seasonal.offset
+    np.maximum(root, 0, out=root)
+    root *= _by_day(seasonal.share)
+    return root
 
 
 def _state_loadings(days: int) -> np.ndarray:

@@ -61,7 +61,8 @@ def repair(daily: np.ndarray, incomplete_days: int | None = None) -> RepairedCou
     for run in runs_of(spikes):
         spikes[run] = run.stop - run.start <= _LONGEST_BACKLOG
     counts[spikes] = ceiling[spikes]
-    pattern = np.ones(7) if found.coarse else weekday_pattern(counts)
+    is_changed = incomplete_days or dips.any() or spikes.any()
+    pattern = weekday_pattern(counts) if is_changed and not found.coarse else found.weekday[:7]
     return RepairedCounts(
         counts, pattern, overdispersion, dips, spikes, incomplete_days, owed, found.coarse
     )

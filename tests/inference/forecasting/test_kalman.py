@@ -8,7 +8,7 @@ from tests.inference.forecasting.states import faultless
 def test_the_filter_is_the_textbook_one_with_hubers_weights():
     counts = 1e7 * np.random.default_rng(0).lognormal(0.01 * np.arange(60), 0.1)
     counts[[30, 45]] = np.nan, 2 * counts[45]
-    found = kalman_filter(faultless(counts))
+    found = kalman_filter([faultless(counts)])[0]
     step, shocks = np.array([[1, 1], [0, 0.96]]), np.diag([0.02**2, 0.013**2])
     state = np.array([np.log(counts[:7].mean()), 0])
     covariance = np.diag([0.5, 0.013**2 / (1 - 0.96**2)])
@@ -27,10 +27,10 @@ def test_the_filter_is_the_textbook_one_with_hubers_weights():
 def test_half_the_variance_beyond_poissons_is_taken_for_noise(mean, variance):
     random = np.random.default_rng(1)
     factors = random.gamma(1 / variance, variance, (60, 84)) if variance else np.ones((60, 84))
-    found = [kalman_filter(faultless(row)).noise for row in random.poisson(mean * factors)]
+    found = [own.noise for own in kalman_filter([*map(faultless, random.poisson(mean * factors))])]
     assert np.median(found) == pytest.approx(variance / 2, abs=0.012)
 
 
 def test_a_weekly_total_leaves_the_level_a_tenth_less_sure():
-    daily, weekly = (kalman_filter(faultless([90] * 28, coarse)) for coarse in (False, True))
+    daily, weekly = kalman_filter([faultless([90] * 28, coarse) for coarse in (False, True)])
     assert weekly.covariance[-1] - daily.covariance[-1] == pytest.approx(np.diag([0.1**2, 0]))
