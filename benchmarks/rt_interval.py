@@ -124,7 +124,7 @@ def verdicts(series: Iterable[CaseSeries], interval: SerialInterval) -> pd.DataF
             last = r.iloc[-1]
             rows.append(
                 (
-                    int(growth.lower > 0) - int(growth.upper < 0),
+                    growth.sure_sign,
                     int(last["lower"] > 1) - int(last["upper"] < 1),
                     int(last["lower_wide"] > 1) - int(last["upper_wide"] < 1),
                 )

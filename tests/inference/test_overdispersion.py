@@ -53,12 +53,21 @@ def test_only_the_wide_interval_holds_the_r_of_a_noisy_renewal_process():
     assert 0.88 <= held["wide"] < 1
 
 
+@pytest.mark.parametrize(("third_last", "is_chance"), [(92, False), (600, True)])
+def test_a_rise_among_uneven_weeks_is_no_chance_if_it_carries_on_a_steep_one(third_last, is_chance):
+    weeks = np.array([30, 45, 28, 48, 30, 44, 28, 46, 45, third_last, 284, 591])
+    cases = as_series(np.repeat(weeks / 7, 7), step=7)
+    growth = recent_growth(PreparedSeries(cases=cases, incomplete_days=0))
+    assert growth.lower < 0
+    assert growth.may_be_chance == is_chance
+
+
 def test_r_does_not_exclude_1_while_the_trend_may_be_chance():
     random, unsure = np.random.default_rng(0), 0
-    for rise in np.linspace(1.1, 1.7, 25):
+    for rise in np.linspace(1.02, 1.7, 35):
         mean = np.append(np.full(60, 300), np.full(10, 300 * rise))
         prepared = PreparedSeries(cases=as_series(random.poisson(mean)), incomplete_days=0)
         if recent_growth(prepared).may_be_chance:
             unsure += 1
             assert rt_table(prepared, SerialInterval(6.5, 4))["lower_wide"].iloc[-1] <= 1
-    assert 3 < unsure < 25
+    assert 3 < unsure < 35

@@ -17,13 +17,12 @@ from epidash.inference.forecasting.seasonal.weeks import or_zero
 _WEEKLY_ODDS = -1.5
 _DAILY_ODDS = -0.3
 _FIRST_ODDS = 3.0  # added in a file's first season
-_NOVELTY_ODDS = 6.0
+_NOVELTY_ODDS = 8.0
 _ODDS_A_WEEK_AHEAD = -0.1
 _RECORD_WEIGHT = 0.3
 _FIRST_RECORD_WEIGHT = 1.2  # added in a first season, which has nothing else to go by
 _RECORD_MEMORY = 0.93  # a week
 _LARGEST_LEAD = 3  # in expected absolute errors, that one forecast can earn
-_SHORT_PAST_WEEKS = 12
 _NOISE_SHARE = 0.6  # at most, of the variance of the next week's error
 _LEAST_TREND_SHARE = 0.15  # of that variance, however few the cases
 _NORMAL_MISS = 0.8  # the mean of |z|
@@ -52,7 +51,7 @@ def blend(history: History, present: Projections, seasonal: SeasonalProjection) 
     odds = _WEEKLY_ODDS if history.weekly else _DAILY_ODDS
     odds += history.inexperience * _FIRST_ODDS
     record_weight = _RECORD_WEIGHT + history.inexperience * _FIRST_RECORD_WEIGHT
-    odds += _NOVELTY_ODDS * _novelty(history) + record_weight * _lead(history, present, seasonal)
+    odds += _NOVELTY_ODDS * history.novelty + record_weight * _lead(history, present, seasonal)
     weight = 1 / (1 + np.exp(-odds - _ODDS_A_WEEK_AHEAD * (days - 3) / 7))
 
     weeks = np.arange(1, days[-1] // 7 + 3)
@@ -69,13 +68,6 @@ def blend(history: History, present: Projections, seasonal: SeasonalProjection) 
     root += weight / (1 + weight) * (np.cbrt(np.exp(present.ahead.mean(axis=0)) + offset) - root)
     share = 1 - weight**2
     return Blend(share, root, error, offset, 1 - share[0] * (1 - noise), 1 - weight[:7].mean())
-
-
-def _novelty(history: History) -> float:
-    """From 0 to 1: how far the series is a young outbreak unlike anything in its own past."""
-    weeks = or_zero(history.weeks)
-    earlier, recent = weeks[:-_SHORT_PAST_WEEKS].max(initial=0), weeks[-2:].max()
-    return float(np.cbrt(history.state.youth) * np.clip(1 - earlier / (recent + 1e-30), 0, 1) ** 2)
 
 
 def _lead(history: History, present: Projections, seasonal: SeasonalProjection) -> float:

@@ -14,6 +14,7 @@ QUIET_DAYS = 14  # without a case, after which there is no trend to tell
 _FLAT = 0.05  # change a week
 _FEWEST_CASES = 10
 _SMALLEST_BASE = 5  # cases in the week before; a percentage of fewer would be mostly chance
+_SUSTAINED_MARGINS = 1.3  # 2.5 standard deviations, since this is a second look
 _NOTABLE_REPAIR = 0.05  # of the week before last
 
 
@@ -27,6 +28,7 @@ class Growth:
     repaired: tuple[float, float]  # the two weeks as counts, without backlogs and gaps
     reported: tuple[float, float]  # the two weeks in the series' unit; NaN with a blank day
     rests_on_repairs: bool = False  # whether the weeks as reported show a notably different change
+    sustained: bool = False  # whether it carries on a change that is beyond chance over two weeks
 
     @property
     def direction(self) -> Literal["rising", "falling", "flat", "unclear"]:
@@ -52,7 +54,12 @@ class Growth:
 
     @property
     def may_be_chance(self) -> bool:
-        return self.lower < 0 < self.upper
+        return self.lower < 0 < self.upper and not self.sustained
+
+    @property
+    def sure_sign(self) -> int:
+        """1 for a rise and -1 for a fall that are beyond chance; else 0."""
+        return 0 if self.may_be_chance else int(np.sign(self.rate))
 
     @property
     def weekly_change(self) -> float:
@@ -92,7 +99,21 @@ def recent_growth(prepared: PreparedSeries) -> Growth:
     if not is_repaired and reported[0] > 0 and reported[1] > 0:
         # The percentage must be that of the two totals that are shown beside it.
         rate = math.log(reported[1] / reported[0]) / 7
-    return Growth(rate, rate - margin, rate + margin, weeks, reported, is_repaired)
+    sustained = _is_sustained(repaired, last, rate * span, margin * span)
+    return Growth(rate, rate - margin, rate + margin, weeks, reported, is_repaired, sustained)
+
+
+def _is_sustained(repaired: RepairedCounts, last: int, change: float, margin: float) -> bool:
+    """Whether the week before changed the same way, and both together by more than chance does.
+
+    A wave's own bends pass for noise, and so widen the `margin` of the last week's log `change`.
+    """
+    if last < 20:
+        return False
+    first, second = repaired.counts[last - 20 : last - 6].reshape(2, 7).sum(axis=1) + 0.5
+    before = math.log(second / first) * np.sign(change)
+    both = _SUSTAINED_MARGINS * math.sqrt(margin**2 + 1.96**2 / first)
+    return bool(abs(change) > margin / 2 and before > 0 and abs(change) + before > both)
 
 
 def _week(days: np.ndarray, is_level: bool) -> float:

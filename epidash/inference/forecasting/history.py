@@ -10,7 +10,7 @@ import pandas as pd
 from epidash.cases.expected_counts import count_scale
 from epidash.cases.units import Form
 from epidash.inference.forecasting.kalman import FilteredStates, kalman_filter
-from epidash.inference.forecasting.seasonal.weeks import YEAR, WeeklySeries, mean_of_known
+from epidash.inference.forecasting.seasonal.weeks import YEAR, WeeklySeries, mean_of_known, or_zero
 from epidash.inference.preparation.days import Day, regular_table
 from epidash.inference.preparation.repairs import RepairedCounts, repair
 from epidash.inference.preparation.series import PreparedSeries
@@ -18,6 +18,7 @@ from epidash.inference.preparation.series import PreparedSeries
 _FEWEST_DAYS_A_WEEK = 5
 _TOTAL_SHARE = 0.8
 _SEASON_DAYS = 245
+_WAVE_WEEKS = 12
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -105,6 +106,16 @@ class History:
         if self.peers is not None:
             days = max(days, self.today - int(self.peers.days[0]) + 7)
         return min(max((YEAR - days) / (YEAR - _SEASON_DAYS), 0), 1)
+
+    @cached_property
+    def novelty(self) -> float:
+        """From 0 to 1: how far the series is a young outbreak unlike anything in its own past."""
+        weeks = self.scale * or_zero(self.weeks)
+        if (recent := weeks[-2:].max(initial=0)) <= 0:
+            return 0.0
+        jump = 1 - 3 * (weeks[-_WAVE_WEEKS - 1 : -1].sum() / _WAVE_WEEKS + 1) / recent
+        beyond = max(1 - weeks[:-_WAVE_WEEKS].max(initial=0) / recent, 0)
+        return float(max(np.cbrt(self.state.youth), jump * (weeks.size > _WAVE_WEEKS)) * beyond**2)
 
     @property
     def is_total(self) -> bool:

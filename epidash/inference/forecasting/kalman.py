@@ -20,6 +20,8 @@ _LOWEST_LEVEL = math.log(0.01)
 _LARGEST_LEVEL_VARIANCE = 2.0
 _COARSE_LEVEL_VARIANCE = 0.1**2  # a weekly total does not show where its week ended
 _SURGE_DAYS = 3
+_SURGE_CASES = 5  # a day, beyond thrice the expected
+_COARSE_SURGE_CASES = 1.5  # the same where a week's total is spread over its days
 _NOISE_DAYS = 56
 _USUAL_NOISE = 0.05
 _LARGEST_NOISE = 3.0
@@ -50,8 +52,10 @@ def kalman_filter(series: Sequence[RepairedCounts]) -> list[FilteredStates]:
         noise[at] = min(_noise(own.counts, weekday[: own.counts.size, at]), most)
         start[at] = own.counts[~np.isnan(own.counts)][:7].mean() + 0.1
     # A young outbreak changes pace far more abruptly than an established one.
-    states = _filtered(counts, weekday, np.log(start), GROWTH_SHOCK * (1 + 2 * youth), noise)
-    states[:, 2] += _COARSE_LEVEL_VARIANCE * np.array([own.coarse for own in series])
+    shock, coarse = GROWTH_SHOCK * (1 + 2 * youth), np.array([own.coarse for own in series])
+    surge = np.where(coarse, _COARSE_SURGE_CASES, _SURGE_CASES)
+    states = _filtered(counts, weekday, np.log(start), shock, noise, surge)
+    states[:, 2] += _COARSE_LEVEL_VARIANCE * coarse
     filled = np.where(np.isnan(counts), np.exp(states[:, 0]) * weekday, counts)
     found = []
     for at, own in enumerate(series):
@@ -62,7 +66,12 @@ def kalman_filter(series: Sequence[RepairedCounts]) -> list[FilteredStates]:
 
 
 def _filtered(
-    counts: np.ndarray, weekday: np.ndarray, level: np.ndarray, shock: np.ndarray, noise: np.ndarray
+    counts: np.ndarray,
+    weekday: np.ndarray,
+    level: np.ndarray,
+    shock: np.ndarray,
+    noise: np.ndarray,
+    surge: np.ndarray,
 ) -> np.ndarray:
     """Days x (level, growth, the four entries of their covariance) x series."""
     growth, joint, surging = np.zeros((3, level.size))
@@ -79,7 +88,7 @@ def _filtered(
         joint, level_variance = joint * np.sqrt(kept), level_variance * kept
 
         expected = np.exp(level) * share
-        surging = np.where(tells, (surging + 1) * (count > 3 * expected + 5), surging)
+        surging = np.where(tells, (surging + 1) * (count > 3 * expected + surge), surging)
         # A new start, which the filter would take weeks to reach.
         if (anew := tells & (surging >= _SURGE_DAYS)).any():
             expected[anew], level[anew] = count[anew], np.log(count[anew] / share[anew])

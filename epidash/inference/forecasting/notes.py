@@ -10,6 +10,7 @@ from epidash.inference.preparation.days import Day
 
 TESTED_DAYS_AHEAD = 28
 _YOUNG = 0.3
+_NOVEL = 0.3
 _NOTED_DAYS = 21
 
 
@@ -73,7 +74,9 @@ def forecast_notes(history: History, days: int, is_nowcast: bool = False) -> lis
         )
     if days > TESTED_DAYS_AHEAD:
         notes.append(_("Forecasts beyond four weeks have not been tested."))
-    if history.state.youth > _YOUNG:
+    # A wave that earlier years have seen is a surge too, but their past is a good guide to it.
+    is_young = history.state.youth > _YOUNG and (history.inexperience or history.novelty)
+    if is_young or history.novelty > _NOVEL:
         notes.append(
             _(
                 "The numbers have surged only lately, so the past is a poor guide. "

@@ -53,7 +53,7 @@ def marked_as_nowcast(headline: Headline, prepared: PreparedSeries) -> Headline:
 
 def disagreement(growth: Growth, lower: float, upper: float) -> list[str]:
     """A warning if R's range, from `lower` to `upper`, and the trend give different answers."""
-    by_r, by_trend = int(lower > 1) - int(upper < 1), int(growth.lower > 0) - int(growth.upper < 0)
+    by_r, by_trend = int(lower > 1) - int(upper < 1), growth.sure_sign
     if by_r == by_trend or not (by_r or growth.has_direction):
         return []
     return [

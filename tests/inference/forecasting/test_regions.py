@@ -97,6 +97,15 @@ def test_a_new_pathogen_after_quiet_years_is_not_pulled_back_to_them():
     assert against_present(weeks, range(153, 158)) < 1.02
 
 
+def test_a_sudden_outbreak_is_carried_on_and_flagged_but_a_usual_winter_is_not_flagged():
+    table = seasons(4).iloc[:-49].assign(rare=0.0)
+    table.iloc[[20, 90, -1], 1] = 1, 2, 16
+    found = forecast_regions(table, 1)
+    assert found["rare"].samples.iloc[0].median() >= 14
+    assert "surged only lately" in found["rare"].notes[-1]
+    assert "surged only lately" not in " ".join(found["r0"].notes)
+
+
 def test_a_disease_that_has_been_absent_for_years_is_not_expected_back():
     table = pd.DataFrame(
         {"a": [3] + [0] * 200}, pd.date_range("2016-01-03", periods=201, freq="7D")
