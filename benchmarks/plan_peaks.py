@@ -1,24 +1,21 @@
 """The highest week of influenza that followed a plan, and the season's remaining total."""
 
 from collections.abc import Iterable, Iterator
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.timing import report, validation_data
 from epidash import CaseSeries, plan, read_dataset
-from epidash.cases import find_example
+from epidash.cases import Regions, find_example
 from epidash.inference.forecasting.ranges import by_week
 from epidash.inference.preparation.series import up_to
 
 Case = tuple[CaseSeries, pd.Timestamp]
 WEEKS = 18
+# The Sundays nearest to 15 January.
 MID_JANUARY = pd.to_datetime(["2024-01-14", "2025-01-12", "2026-01-18"])
-
-
-def german_cases() -> list[Case]:
-    dataset = read_dataset(validation_data() / "uploads" / "rki_influenza_weekly.tsv")
-    return [(dataset.series(name), day) for name in dataset.regions for day in MID_JANUARY]
 
 
 def tuning_cases(every: int = 4) -> Iterator[Case]:
@@ -42,11 +39,12 @@ def tuning_cases(every: int = 4) -> Iterator[Case]:
             yield from ((series, day) for day in sundays)
 
 
-def outcomes(cases: Iterable[Case]) -> pd.DataFrame:
+def outcomes(cases: Iterable[Case], regions: Regions | None = None) -> pd.DataFrame:
     """For the `peak` and the `total` of the next 18 weeks: what was seen, and the plan's range."""
     rows = []
     for series, day in cases:
-        paths = plan(up_to(series, day), "influenza", days=7 * WEEKS).samples["cases"]
+        peers = regions.up_to(day).peers if regions else None
+        paths = plan(up_to(series, day), "influenza", days=7 * WEEKS, peers=peers).samples["cases"]
         seen = series.daily().reindex(paths.index).to_numpy().reshape(-1, 7).sum(axis=1)
         weeks, seen = by_week(paths).to_numpy()[~np.isnan(seen)], seen[~np.isnan(seen)]
         for what, found, drawn in (
@@ -67,7 +65,16 @@ def main() -> None:
     print("The series on which the constants were chosen, by the month of the last report")
     shares = tuned.groupby(["what", tuned["day"].dt.month])[["held", "within_2"]]
     print(shares.mean().round(2).assign(plans=shares.size()))
-    table = outcomes(german_cases())
+    dataset = read_dataset(validation_data() / "uploads" / "rki_influenza_weekly.tsv")
+    places = [dataset.series(name) for name in dataset.regions]
+    for name, days, regions in (
+        ("With the file's other regions", MID_JANUARY, dataset.regions_by()),
+        ("A week earlier", MID_JANUARY - pd.Timedelta(days=7), None),
+        ("A week later", MID_JANUARY + pd.Timedelta(days=7), None),
+    ):
+        peaks = outcomes(product(places, days), regions).query("what == 'peak'")
+        print(f"{name}: {peaks['held'].sum()} held, {peaks['within_2'].sum()} within a factor of 2")
+    table = outcomes(product(places, MID_JANUARY))
     print(table.to_string(index=False, float_format="%.0f"))
     held, near = table.query("what == 'peak'")[["held", "within_2"]].sum()
     report("Highest week within the 95% range", f"{held} of 12", ">= 10", held >= 10)

@@ -49,7 +49,6 @@ _COVID = DiseaseRanges(
     drift=1.5,
     is_well_mixed=True,
 )
-COVID_WITH_VACCINES = replace(_COVID, immunity=(0.05, 0.7), admitted=(0.12, 1.2))
 _INFLUENZA = DiseaseRanges(
     share_reported=(0.003, 0.1),
     immunity=(0.3, 0.8),
@@ -71,7 +70,7 @@ RANGES = {
     COVID: _COVID,
     OMICRON: replace(
         _COVID,
-        share_reported=(0.003, 0.5),
+        share_reported=(0.05, 0.5),
         immunity=(0.2, 0.8),
         waning=(120, 500),
         report_delay=(3, 9),
@@ -103,3 +102,16 @@ RANGES = {
         share_reported=(0.3, 0.9), immunity=(0.0, 0.05), admitted=(0.3, 0.9), fatality=(0.3, 0.9)
     ),
 }
+_LATER = {
+    COVID: (2021, replace(_COVID, immunity=(0.05, 0.7), admitted=(0.12, 1.2))),
+    OMICRON: (2023, replace(RANGES[OMICRON], share_reported=(0.001, 0.1))),
+}
+"""From these years on: vaccines had come, and then mass testing had ended."""
+
+
+def ranges_of(disease: str, year: int | None) -> DiseaseRanges:
+    """A disease's ranges in a year, if that is known. Most diseases get the widest."""
+    first, later = _LATER.get(disease, (None, None))
+    if later and first and year and year >= first:
+        return later
+    return RANGES.get(disease, DiseaseRanges())

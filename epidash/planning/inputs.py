@@ -8,12 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from epidash.cases.diseases import COVID, disease_name
+from epidash.cases.diseases import disease_name
 from epidash.errors import input_error
 from epidash.i18n import _, format_day
 from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.series import PreparedSeries
-from epidash.models.disease_ranges import COVID_WITH_VACCINES, RANGES, DiseaseRanges, Range
+from epidash.models.disease_ranges import DiseaseRanges, Range, ranges_of
 from epidash.models.diseases import DISEASES, SerialInterval, choose_interval
 from epidash.simulation.checks import checked_count
 
@@ -21,7 +21,6 @@ FORECAST_DAYS = 28
 MOST_DAYS = 365
 DEFAULT_DAYS = 182
 DEFAULT_COUNTRY = "DEU"
-_FIRST_VACCINE_YEAR = 2021
 _STALE_DAYS = 14
 _FEW_CASES = 20
 _RISE = 1.15  # from one week to the next
@@ -118,10 +117,7 @@ class PlanInputs:
     @cached_property
     def ranges(self) -> DiseaseRanges:
         day = self.last_day
-        is_later = isinstance(day, pd.Timestamp) and day.year >= _FIRST_VACCINE_YEAR
-        if self.disease == COVID and is_later:
-            return COVID_WITH_VACCINES
-        return RANGES.get(self.disease, DiseaseRanges())
+        return ranges_of(self.disease, day.year if isinstance(day, pd.Timestamp) else None)
 
     def warnings(self) -> Iterator[str]:
         """What makes a plan of this series doubtful, whatever its results."""

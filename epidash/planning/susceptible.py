@@ -20,7 +20,7 @@ _STILL_TO_COME = (1.1, 2.5)  # the least size of a season, over its cases up to 
 _SMALLEST_SEASON = 0.05  # of the largest; in a smaller one, reporting had hardly begun
 _INFECTED_IN_A_SEASON = (0.12, 0.35)  # of the susceptible
 _UNKNOWN_REACH = (4, 400)  # times the last months' cases
-_MOST_INFECTED = 0.6  # of the susceptible, by the end of the forecast
+_INFECTED_SO_FAR, _MOST_INFECTED = 0.4, 0.6  # of the susceptible: today, and after the forecast
 _NOTED_SHARE = 0.25
 
 
@@ -89,7 +89,12 @@ def susceptible(
         source = _("The risk that an infection leads to admission.")
         share = assumed.derive("share_reported", infection_risk, "assumed", source)
     else:
-        share = assumed.draw("share_reported", ranges.share_reported)
+        low, high = ranges.share_reported
+        if people:
+            # A smaller share would mean that the wave has already infected nearly everyone.
+            fitting = cases[0] / (_INFECTED_SO_FAR * people * (1 - np.mean(ranges.immunity)))
+            low = float(np.clip(fitting, low, high / 2))
+        share = assumed.draw("share_reported", (low, high))
     if seasons:
         source = _("The size of the past seasons in the file: {seasons}.").format(
             seasons=listing(seasons.labels, most=10)

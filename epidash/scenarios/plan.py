@@ -7,6 +7,7 @@ from hashlib import sha256
 from threading import Lock
 from typing import Any, Literal, Self
 
+import pandas as pd
 from pydantic import Field
 
 from epidash.cases import RegionsData, find_example
@@ -98,7 +99,7 @@ class PlanScenario(SeriesScenario):
             own_interval=own_interval(self.si_mean, self.si_sd),
             **checked_patients(_given(self.patients), _given(self.icu_patients)),
             assumptions=checked_ranges(self.assumptions),
-            by_age=self.by_age.to_regions().weekly if self.by_age else None,
+            by_age=_counts_by_age(self.by_age) if self.by_age else None,
             country=self.country,
             seed=self.seed,
         )
@@ -161,6 +162,13 @@ class PlanScenario(SeriesScenario):
             | {"regions": None, "lacks_regions": False, "disease": None, "planned_since": None}
             | {"measures": (), "campaigns": (), "extra_beds": (), "goal": None}
         )
+
+
+def _counts_by_age(saved: RegionsData) -> pd.DataFrame:
+    """The groups' weekly cases. Rates say nothing of a group's share, so they are left out."""
+    groups = saved.to_regions()
+    counted = [name for name, own in groups.series.items() if own.unit == "count" and not own.per]
+    return groups.weekly[counted]
 
 
 def _given(value: EnteredInteger) -> EnteredInteger:
