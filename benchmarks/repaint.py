@@ -12,6 +12,14 @@ from tests.browser import Dashboard, chrome_options
 from tests.deployment.harness import ROOT, Server, serve
 
 MOVES = 56
+_OTHERS = (
+    ("seir", "seir-hospital", False),
+    ("seir", "seir-hospital", True),
+    ("seir", "seir-icu", True),
+    ("eco", None, False),
+    ("mobility", None, False),
+)
+"""The tab, its model, and whether it has age groups."""
 _MEASURE = """
 const [how, moves] = arguments;
 const plot = document.querySelector("#main-chart .js-plotly-plot");
@@ -78,15 +86,21 @@ def measure(driver: webdriver.Chrome, url: str, folder: Path) -> None:
             "at most 1.5",
             ours <= 1.5 * bare,
         )
-    for tab, model in (("seir", "seir-hospital"), ("eco", None), ("mobility", None)):
+    for tab, model, has_ages in _OTHERS:
         dashboard.open(tab)
         if model:
             dashboard.choose("#model", model)
-            dashboard.headline("overflow")
+            dashboard.headline("icu-peak" if model == "seir-icu" else "overflow")
+        if has_ages:
+            if not dashboard.state()["ages"]:
+                dashboard.tick("#with-ages")
+            dashboard.wait_for_text("#age-remarks", "Groups: 16")
+            dashboard.find("#age-results table")
+        dashboard.wait_until_quiet()
         ours = milliseconds(dashboard, "slider")
         ratio = ours / times["sir"]
         report(
-            f"{model or tab}: {ours:.0f} ms, against the SIR tab",
+            f"{model or tab}{', 16 age groups' * has_ages}: {ours:.0f} ms, against the SIR tab",
             f"{ratio:.2f} times as long",
             "at most 3",
             ratio <= 3,
