@@ -91,6 +91,9 @@ def measure(driver: webdriver.Chrome, url: str, folder: Path) -> None:
         if model:
             dashboard.choose("#model", model)
             dashboard.headline("icu-peak" if model == "seir-icu" else "overflow")
+            # The slider is where the last measurement left it.
+            dashboard.click("#reset")
+            dashboard.wait_for_headline("r0", "2.20")
         if has_ages:
             if not dashboard.state()["ages"]:
                 dashboard.tick("#with-ages")

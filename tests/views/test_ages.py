@@ -106,6 +106,12 @@ def test_one_severity_for_all_ages_is_warned_of():
     assert "equally severe" not in warnings(COVID)
 
 
+def test_contacts_of_only_some_settings_are_warned_of():
+    own = {"population": {"0+": 1000}, "contacts": {"school": {"0+": {"0+": 5}}}}
+    (warning,) = model_view(scenario("sir", ages={"own": own})).summary().warnings
+    assert warning.startswith("The only contacts are: Contacts at school.")
+
+
 @pytest.fixture(scope="module")
 def reports(tmp_path_factory):
     """A tenth of a run's cases, by week and in other bands than `AGES` has."""

@@ -61,18 +61,21 @@ def age_section(run: Run, baseline: Run | None) -> Section | None:
     )
 
 
-def age_cautions(setup: Setup) -> list[str]:
-    """What would mislead a reader who takes the age groups to differ in their risks."""
-    groups = groups_of(setup)
+def age_cautions(setup: Setup) -> Iterator[str]:
+    """What the age groups lack that a reader would take for granted."""
+    if not (groups := groups_of(setup)):
+        return
     has_severity = not {"admissions", "deaths"}.isdisjoint(setup.model.counters)
-    if not (groups and has_severity) or any(np.ptp(row.values) for row in groups.profiles):
-        return []
-    return [
-        _(
+    if has_severity and not any(np.ptp(row.values) for row in groups.profiles):
+        yield _(
             "The illness is equally severe at every age here, so protecting the old seems to gain "
             "too little. Set the risks by age."
         )
-    ]
+    if groups.contacts.keys() <= {"home", "school", "work"}:
+        yield _(
+            "The only contacts are: {names}. Upload the others too, or measures will seem stronger "
+            "than they are."
+        ).format(names=", ".join(setting_labels(groups).values()))
 
 
 def _findings(groups: AgeGroups, outcomes: pd.DataFrame) -> Iterator[str]:

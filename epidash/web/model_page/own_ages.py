@@ -10,6 +10,7 @@ from epidash.errors import InputError, input_error
 from epidash.i18n import N_, _
 from epidash.scenarios.ages import OwnAges
 from epidash.settings import MEGABYTE
+from epidash.simulation.ages.contacts import checked_contacts
 from epidash.simulation.ages.files import ALL_SETTINGS, read_contacts, read_population
 from epidash.simulation.ages.groups import SETTING_LABELS
 from epidash.web import controls
@@ -96,7 +97,10 @@ def _use_contacts(state: ModelState, upload: Json | None, setting: str) -> None:
         return
 
     def read(path: Path) -> Json:
-        new = OwnAges.of(contacts=read_contacts({setting: path}, upload["name"])).contacts
+        matrices = read_contacts({setting: path}, upload["name"])
+        # Only among themselves, since the population may be about to be replaced too.
+        checked_contacts(matrices, list(next(iter(matrices.values())).index))
+        new = OwnAges.of(contacts=matrices).contacts
         earlier = state.own_ages.get("contacts", {})
         # A matrix of all settings beside others would count their contacts twice.
         is_added = setting != ALL_SETTINGS and ALL_SETTINGS not in (*earlier, *new)

@@ -11,6 +11,7 @@ from epidash.models.language.lines import LineError
 from epidash.scenarios.model import ModelScenario
 from epidash.web import controls
 from epidash.web.callbacks import on_click
+from epidash.web.model_page.age_switch import following
 from epidash.web.model_page.state import ModelState
 from epidash.web.panels import Group, Panel
 from epidash.web.results import note, problem_box, showing_problems
@@ -123,7 +124,8 @@ def _use(state: ModelState) -> None:
     drafts = {
         key: kept for key, kept in state.view.drafts.items() if key not in (state.choice, OWN)
     }
-    open_page(state.switched_to(state.inputs_of(scenario)).with_view(drafts=drafts))
+    switched = following(state, state.switched_to(state.inputs_of(scenario)))
+    open_page(switched.with_view(drafts=drafts))
 
 
 PANEL = Panel(
