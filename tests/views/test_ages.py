@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,15 +9,17 @@ from epidash.cases import RegionsData
 from epidash.errors import InputError
 from epidash.inference.age_reports import common_bands, match_reports
 from epidash.scenarios.analyses import analysis_settings
-from epidash.scenarios.files import link_fragment, read_link
+from epidash.scenarios.files import link_fragment, read_link, read_scenario
 from epidash.scenarios.model import ModelScenario
 from epidash.simulation.ages.bands import bands_from
 from epidash.views.analyses import all_analyses
+from epidash.views.model.age_reports import age_reports_section
 from epidash.views.model.comparison import comparison_section
 from epidash.views.model.document import model_document
 from epidash.views.model.view import model_view
 from epidash.views.wording import format_people
 
+SAMPLES = Path(__file__).parents[1] / "scenarios" / "samples"
 AGES = {"population": 100_000, "breaks": "0, 20, 60"}
 COVID = AGES | {"risks": "covid-19"}
 SCHOOLS = {"kind": "close-schools", "start": 30, "end": 120, "strength": 1}
@@ -152,6 +156,14 @@ def test_bands_that_share_no_edge_are_refused_and_named_in_the_report(reports):
     late = scenario("seir", ages=AGES, start_date="2027-01-01").run()
     with pytest.raises(InputError, match="within the run"):
         match_reports(late, late.setup.strata, reports)
+
+
+def test_a_saved_file_brings_its_counts_by_age_into_the_report():
+    saved = read_scenario(SAMPLES / "v2-model-age-reports.json")
+    section = age_reports_section(saved.run(), saved.age_reports)
+    young, old = section.tables[0].in_full.rows
+    assert (young[:2], old[:2]) == (["0-59", 264], ["60+", 88])
+    assert old[2] == pytest.approx(0.2 * saved.run()["cases:60+"][35])
 
 
 def test_merged_bands_never_split_a_band_of_either_side():
