@@ -121,6 +121,18 @@ def forecast_paths(
 
     Without the `seasonal` member, they show what that adds.
     """
+    readings = [reading for history in histories for reading in history.readings]
+    drawn = _paths_as_read(readings, days, seed, seasonal)
+    for history in histories:
+        paths, count = next(drawn), len(history.readings)
+        for first in range(1, count):
+            paths[:, first::count] = next(drawn)[:, first::count]
+        yield paths
+
+
+def _paths_as_read(
+    histories: Sequence[History], days: int, seed: int, seasonal: bool
+) -> Iterator[np.ndarray]:
     if not histories:
         return
     # Asking for fewer days must not change the numbers of the first ones.

@@ -1,7 +1,8 @@
 """What a forecast starts from, as plain arrays, so that hundreds of regions cost little."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 
 from epidash.cases.expected_counts import count_scale
 from epidash.cases.units import Form
+from epidash.errors import InputError
 from epidash.inference.forecasting.kalman import FilteredStates, kalman_filter
 from epidash.inference.forecasting.seasonal.weeks import YEAR, WeeklySeries, mean_of_known, or_zero
 from epidash.inference.preparation.days import Day, regular_table
@@ -18,6 +20,7 @@ from epidash.inference.preparation.series import PreparedSeries
 _FEWEST_DAYS_A_WEEK = 5
 _TOTAL_SHARE = 0.8
 _SEASON_DAYS = 245
+_DOUBTED_DAYS = 2
 _WAVE_WEEKS = 12
 
 
@@ -29,6 +32,7 @@ class History:
     last_day: Day
     form: Form = "count"
     incomplete_days: int | None = None  # None has them detected
+    guessed: bool = False  # whether only their low counts show the given days to be incomplete
     peers: WeeklySeries | None = None  # the file's regions; None learns from the series alone
     reported: np.ndarray | None = None  # `daily` before a nowcast raised it
     open_days: int = 0  # the days before the incomplete ones that only the nowcast completed
@@ -42,6 +46,7 @@ class History:
             last_day=series.daily.index[-1],
             form=series.cases.form,
             incomplete_days=series.left_out,
+            guessed=prepared.guesses_incomplete_days,
             peers=peers,
             reported=prepared.daily.to_numpy(),
             open_days=prepared.nowcast_days,
@@ -77,6 +82,22 @@ class History:
         """The history itself, unless it cannot be forecast: then an `InputError` says why."""
         _ = self.repaired
         return self
+
+    @cached_property
+    def readings(self) -> "tuple[History, ...]":
+        """The history, and the same counts with fewer and with more incomplete days.
+
+        Low counts alone cannot tell where late reports begin: the first of them may be a real
+        fall, and the days before them may be a little short too. A known delay leaves no doubt.
+        """
+        days, is_guess = self.repaired.incomplete_days, self.guessed or self.incomplete_days is None
+        if not is_guess or self.repaired.coarse or days <= _DOUBTED_DAYS:
+            return (self,)
+        readings = [self]
+        for change in (-_DOUBTED_DAYS, _DOUBTED_DAYS):
+            with suppress(InputError):
+                readings.append(replace(self, incomplete_days=days + change).checked())
+        return tuple(readings)
 
     @cached_property
     def silent_days(self) -> int:

@@ -64,6 +64,12 @@ class PreparedSeries:
             return self.incomplete_days
         return max(self.cases.incomplete_days, self._days_below(_COMPLETE_SHARE))
 
+    @property
+    def guesses_incomplete_days(self) -> bool:
+        """Whether nothing but their low counts tells which of the last days are incomplete."""
+        is_told = self.incomplete_days is not None or self.cases.complete_until is not None
+        return not is_told and self.nowcast is None
+
     @cached_property
     def _intervals(self) -> pd.DataFrame:
         return self.cases.intervals().iloc[int(self.cases.opens_with_backlog) :]

@@ -1,0 +1,24 @@
+import numpy as np
+import pandas as pd
+
+from epidash import CaseSeries
+from epidash.inference.forecasting.ensemble import forecast_prepared
+from epidash.inference.preparation.series import PreparedSeries
+
+
+def test_days_that_only_look_incomplete_leave_more_doubt_than_those_that_are_stated():
+    expected = 2000 * np.exp(0.04 * np.arange(-83, 1))
+    expected[-4:] *= [0.5, 0.4, 0.3, 0.1]
+    counts = np.random.default_rng(0).poisson(expected).astype(float)
+    frame = pd.DataFrame({"new_cases": counts}, pd.date_range("2021-03-01", periods=84))
+    found = PreparedSeries(cases=CaseSeries(name="town", frame=frame))
+    assert found.left_out == 4
+
+    def first_week(**options):
+        prepared = PreparedSeries(cases=found.cases, **options)
+        return forecast_prepared(prepared, 7).samples.sum().to_numpy()
+
+    guessed = first_week()
+    for first, days in enumerate([4, 2, 6]):
+        assert (guessed[first::3] == first_week(incomplete_days=days)[first::3]).all()
+    assert np.quantile(guessed, 0.025) < np.quantile(first_week(incomplete_days=4), 0.025)
