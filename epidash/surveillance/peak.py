@@ -8,7 +8,7 @@ import pandas as pd
 
 from epidash.cases.series import one_day
 from epidash.inference.forecasting.backtest import past_forecasts
-from epidash.inference.forecasting.ensemble import Forecast, forecast_prepared
+from epidash.inference.forecasting.ensemble import Forecast, forecast_prepared, within_unit
 from epidash.inference.forecasting.ranges import weekly_paths
 from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.series import PreparedSeries
@@ -152,7 +152,8 @@ def _paths(
     between = np.fmax(between, table["cases"].to_numpy()[len(values) :, None])
     blank = np.full((count, ahead.shape[1]), np.nan)
     begun = np.vstack([blank, weeks, between, ahead])[-count - len(ahead) :]
-    return begun if past is None else season_paths(past, begun, seed)
+    unit = prepared.cases.unit
+    return begun if past is None else within_unit(season_paths(past, begun, seed), unit)
 
 
 def _statement(paths: np.ndarray, count: int) -> tuple[float, list[int], list[float]]:
@@ -164,7 +165,7 @@ def _statement(paths: np.ndarray, count: int) -> tuple[float, list[int], list[fl
 
 def _judged(paths: np.ndarray, count: int, outcome: np.ndarray) -> tuple[float, bool, bool, bool]:
     chance, weeks, heights = _statement(paths, count)
-    week, height = np.nanargmax(outcome), np.nanmax(outcome)
+    week, height = int(np.nanargmax(outcome)), float(np.nanmax(outcome))
     return chance, week < count, weeks[1] <= week <= weeks[2], heights[1] <= height <= heights[2]
 
 

@@ -57,3 +57,12 @@ def test_an_upload_is_forecast_and_one_that_is_too_short_is_explained(dashboard,
     assert not dashboard.find_all("[data-headline]")
     dashboard.choose("#cases-file", "/earlier")
     dashboard.wait_for_headline("trend", "Up 41%")
+
+
+def test_the_peak_of_the_influenza_example_is_still_ahead(dashboard):
+    dashboard.open("forecast")
+    dashboard.unfold("peak")
+    dashboard.wait_for_text("#peak", "too little past")
+    dashboard.choose("#cases-file", "influenza")
+    dashboard.wait_for_text("#peak", "The peak is expected in the week to")
+    dashboard.wait_for_text("#peak", "Times right")

@@ -142,7 +142,8 @@ def _paths_as_read(
     seasons = seasonal_member(histories) if seasonal else [None] * len(histories)
     for history, present, season in zip(histories, presents, seasons, strict=True):
         widening = _YEAR_END_WIDENING if at_year_end(history.last_day) else 1.0
-        part, whole = season and blend(history, present, season), history.form == "count"
+        part = blend(history, present, season) if season else None
+        whole = history.form == "count"
         paths = sample_paths(history.state, present, part, draws, widening, whole)[:days]
         yield paths if whole else paths / history.scale
 

@@ -20,7 +20,9 @@ def at_year_end(day: Day) -> bool:
 
 
 def _day_before(last: Day, days: int) -> str:
-    return format_day(last - (pd.Timedelta(days=days) if isinstance(last, pd.Timestamp) else days))
+    return format_day(
+        last - pd.Timedelta(days=days) if isinstance(last, pd.Timestamp) else last - days
+    )
 
 
 def _listed_days(last: Day, flags: np.ndarray) -> str:

@@ -35,7 +35,7 @@ def with_usual_revisions(
     # A handful of cases is revised by any factor, and a quiet week says little about a busy one.
     weights = usable * np.sqrt(or_zero(then / np.where(usable, then, 1e-30).max(axis=0)).clip(0, 1))
     weights *= _MEMORY ** np.arange(len(known))[::-1, None, None]
-    common = _robust_mean(*(np.hstack(part).T for part in (revisions, weights)))[:, None]
+    common = _robust_mean(*(np.hstack(list(part)).T for part in (revisions, weights)))[:, None]
     weight = weights.sum(axis=0)
     share = weight / (weight + _PRIOR_VERSIONS)
     trust = 1 - 1 / (1 + weight.sum(axis=1, keepdims=True))

@@ -41,7 +41,7 @@ def peak_section(prepared: PreparedSeries, seed: int) -> Section:
 
 def peak_in_words(peak: Peak, cases: CaseSeries) -> list[str]:
     """The statement, and then what it rests on."""
-    if peak.chance is None:
+    if peak.chance is None or peak.highest_date is None or peak.highest_value is None:
         return [_(_WITHHELD[peak.withheld or "untested"])]
     facts = {
         "chance": format_chance(peak.chance, steps=20),
@@ -67,7 +67,12 @@ def peak_in_words(peak: Peak, cases: CaseSeries) -> list[str]:
         "like one of these, earlier or later and higher or lower: {seasons}. A new strain or a "
         "change in testing can bring a peak unlike any of them."
     ).format(seasons=", ".join(peak.season.used))
-    return [" ".join([statement, *(_ranges(peak, cases) if peak.chance < PASSED else [])]), basis]
+    tested = _(
+        "The same was tried on up to five of these seasons, each with the others as its past. "
+        "The tries within one season tend to succeed or fail together."
+    )
+    ranges = _ranges(peak, cases) if peak.chance < PASSED else []
+    return [" ".join([statement, *ranges]), basis, tested]
 
 
 def _ranges(peak: Peak, cases: CaseSeries) -> list[str]:
