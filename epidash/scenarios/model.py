@@ -197,7 +197,7 @@ class ModelScenario(RunScenario):
     def without_uploads(self) -> Self:
         kept = tuple(other.without_uploads() for other in self.kept)
         ages = self.ages and self.ages.without_uploads()
-        data = {"uploads": {}, "observed": None, "age_reports": None}
+        data: dict[str, Any] = {"uploads": {}, "observed": None, "age_reports": None}
         return self.model_copy(update=data | {"kept": kept, "ages": ages})
 
 

@@ -100,12 +100,12 @@ def button(
     return html.Button(label, id=id, className=" ".join(filter(None, classes)), **props)
 
 
-def menu(id: str, title: str, *items: Any, role: str = "menu", **props: Any) -> Component:
+def menu(id: str, title: str, *items: Any, role: str = "menu", classes: str = "menu") -> Component:
     """A button that opens its `items`. One that also holds fields has the `role` "dialog"."""
     opens: dict[str, Any] = {"aria-haspopup": role}
     named: dict[str, Any] = {"aria-label": title}
     content = [html.Summary(title, **opens), html.Div(list(items), role=role, **named)]
-    return html.Details(content, id=id, **{"className": "menu"} | props)
+    return html.Details(content, id=id, className=classes)
 
 
 def row(*children: Any) -> Component:

@@ -1,7 +1,6 @@
 """Changes of the page's state that the user can take back."""
 
 from collections.abc import Mapping
-from functools import reduce
 from typing import Any
 
 from dash import ALL, ctx, html
@@ -59,7 +58,10 @@ def with_paths(state: AnyState, changes: Mapping[str, Any]) -> AnyState:
 
 
 def _value_at(state: PageState, path: Path) -> Any:
-    return reduce(lambda part, step: (part or {}).get(step), steps(path), state.model_dump())
+    part: Any = state.model_dump()
+    for step in steps(path):
+        part = (part or {}).get(step)
+    return part
 
 
 def _with_undo(state: AnyState, area: str, undo: Undo | None) -> AnyState:
@@ -88,7 +90,7 @@ def _undo(state: PageState) -> None:
         # More may have been typed there since, so this can be taken back in turn.
         change_with_undo(state, area, _("The change was taken back."), undo.values)
         return
-    lists = {field: list(getattr(state, field)) for field, *__ in undo.removed}
+    lists: dict[Path, Any] = {field: list(getattr(state, field)) for field, *__ in undo.removed}
     for field, index, entry in reversed(undo.removed):
         lists[field].insert(index, entry)
     left = _with_undo(state, area, None).view.model_dump()["undo"]

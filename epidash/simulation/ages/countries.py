@@ -37,7 +37,7 @@ def country_names() -> dict[str, str]:
 
 def country_name_of(code: str) -> str:
     """The name of the country with this three-letter code, in the current language."""
-    return country_name(_countries().at[code, "iso2"])
+    return country_name(str(_countries().at[code, "iso2"]))
 
 
 def country_code(country: Any) -> str:

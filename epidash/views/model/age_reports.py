@@ -30,7 +30,7 @@ def age_reports_section(run: Run, reports: AgeReports) -> Section:
     return Section(
         _("The model against the reports, by age"),
         list(_sentences(matched, reports, is_on_dates)),
-        [band_against_reports(setup, matched, band) for band in matched.reported],
+        [band_against_reports(setup, matched, band) for band in matched.reported.columns],
         [table.rounded({1: rounded_people, 2: rounded_people})],
     )
 
@@ -50,7 +50,7 @@ def _sentences(matched: MatchedReports, reports: AgeReports, is_on_dates: bool) 
         yield _("Day 1 of the run is taken to be the first day of the reports.")
     if matched.is_merged:
         yield _("The age bands differ, so both are added up to: {bands}.").format(
-            bands=", ".join(matched.reported)
+            bands=", ".join(matched.reported.columns)
         )
     if matched.left_out:
         yield _("The file's groups {names} are left out.").format(names=listing(matched.left_out))

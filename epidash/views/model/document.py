@@ -62,8 +62,10 @@ def model_document(scenario: ModelScenario) -> Document:
 
 
 def _against_reports(run: Run, scenario: ModelScenario) -> Section | None:
+    if scenario.age_reports is None:
+        return None
     try:
-        return scenario.age_reports and age_reports_section(run, scenario.age_reports)
+        return age_reports_section(run, scenario.age_reports)
     except InputError as error:
         warning = _left_out(error)
         return Section(_("Reports by age"), [warning], lead=Summary(warnings=[warning]))

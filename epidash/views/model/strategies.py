@@ -39,7 +39,7 @@ def strategy_section(runs: Mapping[str, Run]) -> Section | None:
         return None
     acting = {name: run for name, run in runs.items() if run.setup.without_measures()}
     found = compare_strategies(acting)
-    findings = [_finding(name, acting[name].setup, found.loc[name]) for name in acting]
+    findings = [_finding(str(name), acting[str(name)].setup, row) for name, row in found.iterrows()]
     cautions = []
     if unfinished := list(found.index[found["unfinished"]]):
         cautions.append(not_over(unfinished))

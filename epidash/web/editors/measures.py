@@ -19,7 +19,7 @@ def measure_menu(kinds: Iterable[str], id: str) -> Component:
         html.Button(_(MEASURES[kind].label), id={id: kind}, type="button", role="menuitem")
         for kind in kinds
     ]
-    return controls.menu(id, _("Reduce contacts"), *items, className="menu as-button")
+    return controls.menu(id, _("Reduce contacts"), *items, classes="menu as-button")
 
 
 def measure_table(entries: Sequence[Json], area: str) -> Component | None:

@@ -15,7 +15,7 @@ from epidash.web.results import chart_card, problem_box, showing_problems
 
 def _layout(state: ModelState) -> list[Any]:
     groups = state.age_groups()
-    settings = {None: _("All settings"), **setting_labels(groups)}
+    settings = {None: _("All settings")} | setting_labels(groups)
     return [
         controls.row(controls.select(None, _("Setting"), settings, id="shown-setting", value=None)),
         problem_box("age-contacts-problem"),
