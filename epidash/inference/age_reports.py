@@ -40,6 +40,8 @@ class MatchedReports:
     is_merged: bool
     left_out: tuple[str, ...]
     """The file's groups that are in none of the bands, such as those of unknown age."""
+    incomplete: int
+    """The periods within the run that are left out because some group has no count for them."""
 
 
 def reported_bands(reports: Regions) -> dict[str, Band]:
@@ -84,7 +86,12 @@ def match_reports(
     used = [label for label, band in own.items() if any(whole.holds(band) for whole in bands)]
     cases = reports.series[used[0]]
     counter = _counter(run, [reports.series[label] for label in used])
-    counts = _within_run(run, {label: reports.series[label] for label in used})
+    periods = _within_run(run, {label: reports.series[label] for label in used})
+    if (counts := periods.dropna()).empty:
+        raise input_error(
+            "No report of all age groups falls within the run. Change the date of day 0, or run "
+            "more days."
+        )
     starts, ends = (counts.index.get_level_values(level).to_numpy() for level in (0, 1))
     totals = run.by_stratum(counter)[:: run.setup.points_per_day]
     gained = totals[ends] - totals[starts]
@@ -104,7 +111,16 @@ def match_reports(
     is_merged = len(bands) < max(len(used), len(groups.bands))
     left_out = tuple(label for label in reports.parts if label not in used)
     return MatchedReports(
-        cases, counter, starts, ends, reported, modelled, float(share), is_merged, left_out
+        cases,
+        counter,
+        starts,
+        ends,
+        reported,
+        modelled,
+        float(share),
+        is_merged,
+        left_out,
+        len(periods) - len(counts),
     )
 
 
@@ -140,10 +156,4 @@ def _within_run(run: Run, series: dict[str, CaseSeries]) -> pd.DataFrame:
     start = run.setup.start_date
     origin = day_numbers(pd.DatetimeIndex([start]))[0] if start and cases.dated else first.min() - 1
     counts.index = pd.MultiIndex.from_arrays([first - 1 - origin, last - origin])
-    counts = counts[(first > origin) & (last - origin <= run.setup.days)].dropna()
-    if counts.empty:
-        raise input_error(
-            "No report of all age groups falls within the run. Change the date of day 0, or run "
-            "more days."
-        )
-    return counts
+    return counts[(first > origin) & (last - origin <= run.setup.days)]

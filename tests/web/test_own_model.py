@@ -38,9 +38,12 @@ def test_an_own_model_gets_sliders_r0_and_a_diagram_and_an_error_marks_its_line(
     assert dashboard.headline("r0") == "5.00"
     dashboard.unfold("equations")
     dashboard.wait_for_text("[data-fold=equations] .js-plotly-plot", "γ·I")
+    dashboard.find("#equations svg")
 
     dashboard.choose("#model", "sir")
     dashboard.wait_for_headline("r0", "3.00")
+    # MathJax reports an error if its formula is taken off the page while it is being set.
+    dashboard.find("#equations svg")
     dashboard.unfold("own-model")
     dashboard.wait_for_text("[data-fold=own-model]", "replace your earlier own model")
 
@@ -56,6 +59,7 @@ def test_a_delay_gets_a_slider_and_r0_is_shown_only_where_it_holds(dashboard):
     dashboard.wait_for_headline("peak", "233,000")
     dashboard.unfold("equations")
     dashboard.wait_for_text("[data-fold=equations] .js-plotly-plot", "γ·I")
+    dashboard.find("#equations svg")
 
     dashboard.unfold("own-model")
     dashboard.enter("view.drafts.own", FIXED_PERIOD + "tau = 6")

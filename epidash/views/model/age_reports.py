@@ -29,7 +29,7 @@ def age_reports_section(run: Run, reports: AgeReports) -> Section:
     is_on_dates = setup.start_date is not None and matched.cases.dated
     return Section(
         _("The model against the reports, by age"),
-        list(_sentences(matched, reports, is_on_dates)),
+        [" ".join(_sentences(matched, reports, is_on_dates))],
         [band_against_reports(setup, matched, band) for band in matched.reported.columns],
         [table.rounded({1: rounded_people, 2: rounded_people})],
     )
@@ -48,6 +48,12 @@ def _sentences(matched: MatchedReports, reports: AgeReports, is_on_dates: bool) 
         yield _("More is reported than the run has in all. Check its population and its day 0.")
     if not is_on_dates:
         yield _("Day 1 of the run is taken to be the first day of the reports.")
+    if matched.cases.dated and not is_on_dates:
+        yield _("To compare another period, set the date of day 0 under “Calendar and seasons”.")
+    if matched.incomplete:
+        yield _("Periods that are left out because an age group has no count: {count}.").format(
+            count=matched.incomplete
+        )
     if matched.is_merged:
         yield _("The age bands differ, so both are added up to: {bands}.").format(
             bands=", ".join(matched.reported.columns)
