@@ -213,10 +213,10 @@ def timetable(
     checked = checked_campaigns([_moved(item, -earliest) for item in campaigns], None)
     for campaign in checked:
         if campaign.severe_efficacy is not None and campaign.severe_efficacy < campaign.efficacy:
-            error = input_error(
+            problem = input_error(
                 "The efficacy against severe illness includes that against infection. Raise it."
             )
-            raise campaign.blamed(error)
+            raise campaign.blamed(problem)
     return Timetable(
         ages,
         tuple(spans),
