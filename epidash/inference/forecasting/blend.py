@@ -14,8 +14,8 @@ from epidash.inference.forecasting.seasonal.weeks import or_zero
 
 # Logarithms of the odds of the present members, before there is a record. They see how a week
 # went day by day, and they are made for new outbreaks.
-_WEEKLY_ODDS = -1.5
-_DAILY_ODDS = -0.3
+_USUAL_ODDS = -1.5
+_BUSY_ODDS, _BUSY_CASES = 4.5, 60  # added for many cases a day; half of it at this many
 _FIRST_ODDS = 3.0  # added in a file's first season
 _NOVELTY_ODDS = 8.0
 _ODDS_A_WEEK_AHEAD = -0.1
@@ -48,7 +48,7 @@ def blend(history: History, present: Projections, seasonal: SeasonalProjection) 
     """Each side's weight follows from how close its forecasts of the last months came."""
     to_days = np.cbrt(history.scale / 7)
     days = history.silent_days + np.arange(present.ahead.shape[1])
-    odds = _WEEKLY_ODDS if history.weekly else _DAILY_ODDS
+    odds = _USUAL_ODDS + (0 if history.weekly else _daily_odds(history))
     odds += history.inexperience * _FIRST_ODDS
     record_weight = _RECORD_WEIGHT + history.inexperience * _FIRST_RECORD_WEIGHT
     odds += _NOVELTY_ODDS * history.novelty + record_weight * _lead(history, present, seasonal)
@@ -68,6 +68,12 @@ def blend(history: History, present: Projections, seasonal: SeasonalProjection) 
     root += weight / (1 + weight) * (np.cbrt(np.exp(present.ahead.mean(axis=0)) + offset) - root)
     share = 1 - weight**2
     return Blend(share, root, error, offset, 1 - share[0] * (1 - noise), 1 - weight[:7].mean())
+
+
+def _daily_odds(history: History) -> float:
+    """Only large counts show how a week went day by day."""
+    cases = float(history.state.filled.mean())
+    return _BUSY_ODDS * cases / (cases + _BUSY_CASES)
 
 
 def _lead(history: History, present: Projections, seasonal: SeasonalProjection) -> float:
