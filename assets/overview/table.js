@@ -21,7 +21,7 @@
     const firstLate = bars.length - late;
     return h(
       "svg",
-      { width: BAR * recent.length, height: HEIGHT, "aria-hidden": true },
+      { width: BAR * recent.length, height: HEIGHT, viewBox: `0 0 ${BAR * recent.length} ${HEIGHT}`, preserveAspectRatio: "none", "aria-hidden": true },
       h("path", { d: bars.slice(0, Math.max(firstLate, 0)).join("") }),
       h("path", { d: bars.slice(Math.max(firstLate, 0)).join(""), className: "late" }),
     );

@@ -99,6 +99,8 @@ def map_of(view: OverviewView, outlines: Outlines | None) -> Figure | None:
     values = {
         row.region: _incidence_on(day, row) if has_incidence else row.last_week for row in view.rows
     }
+    if not has_incidence:
+        values |= {row.region: math.nan for row in judged if view.gaps(row)[1]}
     caption = [_("Grey is unknown.")] * any(math.isnan(value) for value in values.values())
     if has_incidence and any(row.nowcast for row in judged):
         caption.append(_("This includes the reports that are still expected."))

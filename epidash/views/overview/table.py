@@ -164,7 +164,7 @@ class RegionTable:
     def _numbers(self, row: RegionRow) -> dict[str, Cell]:
         cases, alarm, season = self.view.cases(row), row.alarm, row.season
         nowcast, forecast = (
-            week and Range(week.median, week.lower, week.upper)
+            Range(week.median, week.lower, week.upper) if week else None
             for week in (row.nowcast, row.forecast)
         )
         trend = _trend_entry(cases, row)
@@ -178,14 +178,14 @@ class RegionTable:
             _("Population"): row.population,
             _("Incidence per 100,000"): row.incidence,
             _("Trend"): ", ".join(filter(None, (trend.text, trend.detail))),
-            _("Change (%)"): row.trend and 100 * row.trend.weekly_change,
+            _("Change (%)"): 100 * row.trend.weekly_change if row.trend else None,
             _("Next week"): forecast,
-            _("Season"): season and level_name(season.level),
-            _("Began in the week to"): season and day_cell(season.began),
-            _("Alarm"): alarm and alarm_status(alarm),
-            _("Tested week to"): alarm and day_cell(alarm.date),
-            _("Expected"): alarm and alarm.expected,
-            _("Alarm threshold"): alarm and alarm.threshold,
+            _("Season"): level_name(season.level) if season else None,
+            _("Began in the week to"): day_cell(season.began) if season else None,
+            _("Alarm"): alarm_status(alarm) if alarm else None,
+            _("Tested week to"): day_cell(alarm.date) if alarm else None,
+            _("Expected"): alarm.expected if alarm else None,
+            _("Alarm threshold"): alarm.threshold if alarm else None,
             _("Data notes"): " ".join([*(f"{_(_FLAG_NAMES[f])}." for f in row.flags), *row.notes]),
         }
         return {n: None if isinstance(c, float) and math.isnan(c) else c for n, c in cells.items()}

@@ -26,9 +26,9 @@ _MOST_YEARS = 10
 
 def layout(state: OverviewState) -> Component:
     again = html.Div(controls.button(_("Calculate again"), AGAIN), id=WAITING, hidden=True)
-    left = [summary_box(live=True, listed=True), job_status(JOB), again]
+    left = [summary_box(live=True, listed=True), job_status(JOB), again, _rows(state)]
     right = [
-        _tools(state),
+        _as_of(state),
         problem_box(PROBLEM),
         chart_card(id="main-chart", live="main", height="main"),
     ]
@@ -46,12 +46,20 @@ def layout(state: OverviewState) -> Component:
     return html.Div([top, further, *map(dcc.Store, (ORDER, DONE))], className="results overview")
 
 
-def _tools(state: OverviewState) -> Component:
+def _rows(state: OverviewState) -> Component:
+    rows = {column: column or _("Regions") for column in state.row_choices}
+    choices = [
+        controls.select("by", _("Rows"), rows) if len(rows) > 1 else None,
+        LiveField(live="levels", kind="select", path=["level"], label=_("Level")),
+    ]
+    return html.Div(choices, className="overview-tools rows")
+
+
+def _as_of(state: OverviewState) -> Component:
     def step(sign: str, name: str, id: str) -> Component:
         named: dict[str, Any] = {"aria-label": name, "title": name}
         return controls.button(sign, id, className="step", **named)
 
-    rows = {column: column or _("Regions") for column in state.row_choices}
     last_day = controls.date_field if state.data.get("dates") else controls.number_field
     help = _("Steps back in time: every number then rests only on the data up to that day.")
     days = [
@@ -60,12 +68,7 @@ def _tools(state: OverviewState) -> Component:
         step("›", _("A week later"), LATER),
         controls.button(_("Latest"), LATEST),
     ]
-    tools = [
-        controls.select("by", _("Rows"), rows) if len(rows) > 1 else None,
-        LiveField(live="levels", kind="select", path=["level"], label=_("Level")),
-        html.Div(days, className="as-of"),
-    ]
-    return html.Div(tools, className="overview-tools")
+    return html.Div(days, className="overview-tools as-of")
 
 
 def _table_texts() -> dict[str, str]:
