@@ -69,7 +69,10 @@
         epidash.leave();
         epidash.setPending(command.pending);
         epidash.show(command.tab);
-      } else if (command) epidash.applyEdits(command.tab, command.edits);
+      } else if (command) {
+        epidash.applyEdits(command.tab, command.edits);
+        if (command.then) epidash.show(command.then);
+      }
     }, [command?.nonce]);
     return h(React.Fragment, null, children);
   };

@@ -18,6 +18,11 @@ _MEASURE = re.compile(
     r"(?P<kind>[\w-]+)(?::(?P<ages>[^=@]+))?(?:=(?P<strength>[^@]+))?"
     r"@(?P<start>.+?)(?:\.\.(?P<end>.+))?"
 )
+_WRITTEN_AS = {
+    "--campaign": "start=30 doses=5000 order=60+",
+    "--extra-beds": "start=2024-01-31 beds=40",
+    "--goal": "level=0.1 until=2024-03-31",
+}
 _BY_BAND = "BAND=VALUE,..."
 GROUP_OPTIONS = {
     "ages": click.option(
@@ -53,6 +58,14 @@ RISK_OPTIONS = {
         "--by-age", multiple=True, metavar=f"NAME:{_BY_BAND}", help="A parameter's values by age."
     ),
 }
+campaign_option = click.option(
+    "--campaign",
+    "campaigns",
+    multiple=True,
+    metavar="'start=DAY doses=N ...'",
+    help="Vaccinate. Also order=75+,60-74, uptake, delay, efficacy, severe_efficacy, waning "
+    "and end.",
+)
 ACTION_OPTIONS = (
     click.option(
         "--measure",
@@ -61,14 +74,7 @@ ACTION_OPTIONS = (
         metavar="KIND[=STRENGTH]@START[..END]",
         help="With ages: close-schools, work-from-home, limit-contacts, or shield:70+.",
     ),
-    click.option(
-        "--campaign",
-        "campaigns",
-        multiple=True,
-        metavar="'start=DAY doses=N ...'",
-        help="Vaccinate. Also order=75+,60-74, uptake, delay, efficacy, severe_efficacy, waning "
-        "and end.",
-    ),
+    campaign_option,
 )
 
 
@@ -104,29 +110,35 @@ def age_groups(model: "Model", given: dict[str, Any]) -> "AgeGroups | None":
     return AgesEntry.checked({k: v for k, v in fields.items() if v is not None}).groups(model)
 
 
+def measure_fields(option: str, text: str) -> dict[str, Any]:
+    """The arguments of `measure` in an option such as --measure."""
+    if (match := _MEASURE.fullmatch(text.strip())) is None:
+        raise InputError(
+            f"{option} “{text}” cannot be read. Write it as close-schools@30..90 or "
+            "shield:70+=0.6@2020-03-24."
+        )
+    return match.groupdict()
+
+
 def read_measure(text: str) -> "Intervention":
     from epidash.simulation.ages.measures import measure
 
-    if (match := _MEASURE.fullmatch(text.strip())) is None:
-        raise InputError(
-            f"--measure “{text}” cannot be read. Write it as close-schools@30..90 or "
-            "shield:70+=0.6@2020-03-24."
-        )
-    arguments: dict[str, Any] = match.groupdict()
-    return measure(**arguments)
+    return measure(**measure_fields("--measure", text))
+
+
+def named_values(option: str, text: str) -> dict[str, str]:
+    """The entries of an option that is written as NAME=VALUE NAME=VALUE."""
+    # A new entry begins at each NAME=, so that an order may hold commas and spaces.
+    before, *parts = re.split(r"(?:^|[\s,;]+)([\w-]+)=", text.strip())
+    if before:
+        raise InputError(f"{option} “{text}” cannot be read. Write it as '{_WRITTEN_AS[option]}'.")
+    return dict(zip((name.replace("-", "_") for name in parts[::2]), parts[1::2], strict=True))
 
 
 def read_campaign(text: str) -> "Campaign":
     from epidash.scenarios.ages import CampaignEntry
 
-    # A new entry begins at each NAME=, so that an order may hold commas and spaces.
-    before, *parts = re.split(r"(?:^|[\s,;]+)([\w-]+)=", text.strip())
-    if before:
-        raise InputError(
-            f"--campaign “{text}” cannot be read. Write it as 'start=30 doses=5000 order=60+'."
-        )
-    names = [name.replace("-", "_") for name in parts[::2]]
-    return CampaignEntry.checked(dict(zip(names, parts[1::2], strict=True))).to_campaign()
+    return CampaignEntry.checked(named_values("--campaign", text)).to_campaign()
 
 
 def _by_band(option: str, text: str) -> dict[str, str]:

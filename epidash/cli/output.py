@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import click
@@ -10,6 +11,7 @@ import orjson
 import pandas as pd
 
 from epidash.csv_text import csv_text
+from epidash.errors import input_error
 from epidash.progress import Progress
 
 _QUIET_SECONDS = 1.0
@@ -28,6 +30,24 @@ def print_json(result: Any) -> None:
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
         click.echo(note, err=True)
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """Writes a file in one step, so that a failure leaves last week's report whole."""
+    unfinished = path.with_name(f".{path.name}.part")
+    try:
+        try:
+            unfinished.write_bytes(content)
+            unfinished.replace(path)
+        finally:
+            unfinished.unlink(missing_ok=True)
+    except OSError as error:
+        raise input_error(
+            "“{name}” cannot be written ({reason}). Check its folder, and close the file if it "
+            "is open.",
+            name=path,
+            reason=error.strerror,
+        ) from None
 
 
 def show_progress(label: str) -> Progress:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from epidash.cli.forecast import calendar_option
-from epidash.cli.output import print_json, print_notes, show_progress
+from epidash.cli.output import print_json, print_notes, replace_file, show_progress
 from epidash.cli.selection import (
     day_of,
     read_regions,
@@ -59,10 +59,10 @@ def report(source: str, output: Path, language: str, **options: Any) -> None:
             raise input_error(
                 "The report would overwrite “{name}”. Give it another name.", name=source
             )
-        document = document_of(
-            _scenario_of(source, options), show_progress(_("Judging the regions"))
-        )
-        _replace(output, write_report(document, ending))
+        scenario = _scenario_of(source, options)
+        label = _("Track record") if scenario.kind == "plan" else _("Judging the regions")
+        document = document_of(scenario, show_progress(label))
+        replace_file(output, write_report(document, ending))
         print_notes(document.summary.warnings)
 
 
@@ -135,24 +135,6 @@ def _briefing_of(
     if leave_out:
         check_left_out(leave_out, scenario.past_seasons())
     return scenario
-
-
-def _replace(path: Path, content: bytes) -> None:
-    """Writes a file in one step, so that a failure leaves last week's report whole."""
-    unfinished = path.with_name(f".{path.name}.part")
-    try:
-        try:
-            unfinished.write_bytes(content)
-            unfinished.replace(path)
-        finally:
-            unfinished.unlink(missing_ok=True)
-    except OSError as error:
-        raise input_error(
-            "“{name}” cannot be written ({reason}). Check its folder, and close the file if it "
-            "is open.",
-            name=path,
-            reason=error.strerror,
-        ) from None
 
 
 @click.command("scenario")

@@ -138,6 +138,20 @@ def read_regions(files: Sequence[str], column: str | None = None, /, **options: 
     return regions.with_populations(dict.fromkeys(regions.series, people))
 
 
+def read_age_groups(files: Sequence[str], /, **options: Any) -> "Regions | None":
+    """Reads the chosen region's cases by age, if the file has a column of age groups."""
+    from epidash.cases.read import inspect_cases
+    from epidash.simulation.ages.bands import are_ages
+
+    request = _Request(files, options | {"population": None, "populations": None})
+    source = request.known.path if request.known else files
+    for column in inspect_cases(source, request.selection).groups:
+        with suppress(InputError):
+            if are_ages((groups := request.regions(column)).parts):
+                return groups
+    return None
+
+
 class _Request:
     """The files and the options of a command."""
 

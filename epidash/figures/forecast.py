@@ -62,10 +62,10 @@ class ForecastCharts:
         if begun and cases.form != "level":
             so_far = pd.Series(round(daily.iloc[-begun:].sum(), 6), samples.index[:1])
             partial = pd.concat([partial, so_far[so_far >= 0]])
-        fan = ranges(samples)
+        ahead = ranges(samples)
         if weeks["complete"].iloc[-1] and nowcast.empty:
-            start = pd.DataFrame(complete.iloc[-1], complete.index[-1:], fan.columns)
-            fan = pd.concat([start, fan])
+            start = pd.DataFrame(complete.iloc[-1], complete.index[-1:], ahead.columns)
+            ahead = pd.concat([start, ahead])
         days = days_from(daily.index[0], len(daily) + 7 * len(samples))
         outcomes = self.prepared.by_seven_days(later.combine_first(daily).reindex(days))
         outcomes = outcomes.where(days.isin(later.index))
@@ -73,7 +73,7 @@ class ForecastCharts:
             *bars_of(complete, _("Reported"), days=7),
             *bars_of(partial, _("Incomplete week"), days=7, hollow=True),
             *nowcast_bars(nowcast, 7),
-            *_fan(fan),
+            *fan(ahead),
             *reported_later(outcomes[nowcast.index.append(samples.index)]),
         ]
         figure = self._ahead(traces, 7, log, has_nowcast=not nowcast.empty)
@@ -90,7 +90,7 @@ class ForecastCharts:
             *bars_of(shown[is_settled], _("Reported")),
             *bars_of(shown[~is_settled], _("Incomplete"), hollow=True),
             *nowcast_bars(nowcast, 1),
-            *_fan(ranges(samples)),
+            *fan(ranges(samples)),
         ]
         return self._ahead(traces, 1, has_nowcast=not nowcast.empty)
 
@@ -126,7 +126,7 @@ class ForecastCharts:
             *bars_of(counts[is_settled], _("Reported"), days=7),
             *bars_of(counts[~is_settled], _("Incomplete week"), days=7, hollow=True),
             *nowcast_bars(nowcast, 7),
-            *_fan(forecast.loc[forecast.index.repeat(2)].set_axis(edges)),
+            *fan(forecast.loc[forecast.index.repeat(2)].set_axis(edges)),
         ]
         y = axis(per_period(prepared.cases, 7), zero=True)
         caption = "" if nowcast.empty else _range_lines_caption()
@@ -203,10 +203,10 @@ class ForecastCharts:
         """Draws the past forecasts for so many weeks ahead, with their outcomes."""
         chosen = (result.targets["weeks_ahead"] == weeks_ahead).to_numpy()
         observed = result.targets[chosen].set_index("week_end")["observed"]
-        fan = {name: quantile_at(result.quantiles[chosen], q) for name, q in RANGE_LEVELS.items()}
+        ahead = {name: quantile_at(result.quantiles[chosen], q) for name, q in RANGE_LEVELS.items()}
         traces = [
             *bars_of(observed, _("Reported"), days=7),
-            *_fan(pd.DataFrame(fan, observed.index)),
+            *fan(pd.DataFrame(ahead, observed.index)),
         ]
         title = _("Past forecasts of week {number}").format(number=weeks_ahead)
         y = axis(per_period(self.prepared.cases, 7), zero=True)
@@ -250,12 +250,13 @@ def _range_lines_caption() -> str:
     return _("The vertical lines are the nowcast's 95% ranges.")
 
 
-def _fan(table: pd.DataFrame) -> list[Trace]:
+def fan(table: pd.DataFrame, colour: str = _CASES, median: str = "") -> list[Trace]:
+    """The bands of a table of `ranges`, and its median under the name `median`."""
     traces = []
     for share, opacity in _OPACITIES.items():
         lower, upper = table[f"lower_{share}"], table[f"upper_{share}"]
-        traces += band(table.index, lower, upper, range_name(share), _CASES, opacity=opacity)
-    return [*traces, line(table.index, table["median"], _("Median forecast"), _CASES)]
+        traces += band(table.index, lower, upper, range_name(share), colour, opacity=opacity)
+    return [*traces, line(table.index, table["median"], median or _("Median forecast"), colour)]
 
 
 def range_name(share: int) -> str:

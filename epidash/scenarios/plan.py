@@ -12,6 +12,7 @@ from pydantic import Field
 
 from epidash.cases import RegionsData, find_example
 from epidash.i18n import N_, current_language
+from epidash.inference.preparation.days import Day
 from epidash.models.diseases import own_interval
 from epidash.planning.assumptions import checked_ranges
 from epidash.planning.baseline import Baseline
@@ -31,6 +32,7 @@ from epidash.scenarios.data import example_data
 from epidash.scenarios.series import SeriesScenario
 
 MOST_MEASURES = 20
+_EXAMPLE_BEDS: dict[str, Any] = {"beds": 12_000, "icu_beds": 1_500}
 _KEPT_BASELINES = 3  # each takes about 50 MB
 _baselines: OrderedDict[bytes, Baseline] = OrderedDict()
 _lock = Lock()
@@ -58,13 +60,14 @@ class ExtraBedsEntry(Part):
 
 
 class GoalEntry(Part):
-    """The arguments of `weakest_measure`."""
+    """The arguments of `weakest_measure`, and whether the report has its answer."""
 
     kind: str = ALL_CONTACTS
     ages: str | None = Field(default=None, max_length=40, title=N_("Ages"))
     start: Entered = None
     until: Entered = None
     level: Entered = 0.1
+    in_report: bool = False
 
 
 class PlanScenario(SeriesScenario):
@@ -91,7 +94,21 @@ class PlanScenario(SeriesScenario):
 
     @classmethod
     def example(cls) -> Self:
-        return cls(**example_data("influenza"), last_day=find_example("influenza").last_day)
+        """Its beds are made up, and the views say so."""
+        day = find_example("influenza").last_day
+        assert day
+        period = {"start": str(day + dt.timedelta(1)), "end": str(day + dt.timedelta(29))}
+        return cls(
+            **example_data("influenza"),
+            **_EXAMPLE_BEDS,
+            last_day=day,
+            days=84,
+            measures=(MeasureEntry(kind="limit-contacts", strength=0.3, **period),),
+        )
+
+    def has_example_beds(self) -> bool:
+        is_any = any(getattr(self, kind) == count for kind, count in _EXAMPLE_BEDS.items())
+        return is_any and self.has_bundled_data()
 
     def inputs(self) -> PlanInputs:
         return PlanInputs(
@@ -141,7 +158,7 @@ class PlanScenario(SeriesScenario):
         return weakest_measure(
             self.baseline(),
             self.capacity(),
-            **dict(self.goal or GoalEntry()),
+            **(self.goal or GoalEntry()).model_dump(exclude={"in_report"}),
             measures=self.all_measures(),
             planned_since=self.planned_since,
         )
@@ -150,18 +167,15 @@ class PlanScenario(SeriesScenario):
         self.plan()
 
     def without_uploads(self) -> Self:
-        # Her counts of patients are as confidential as her file.
-        private = {"patients": None, "icu_patients": None, "by_age": None}
         if self.has_bundled_data():
             return self.model_copy(update={"by_age": None})
-        example = self.example()
-        # Her dates would lie outside the example's plan.
-        return self.model_copy(
-            update=private
-            | {"data": example.data, "last_day": example.last_day, "incomplete_days": None}
-            | {"regions": None, "lacks_regions": False, "disease": None, "planned_since": None}
-            | {"measures": (), "campaigns": (), "extra_beds": (), "goal": None}
-        )
+        # Her beds, patients and dates mean nothing beside the example's cases.
+        return self.example().model_copy(update={"name": self.name})
+
+
+def entered_day(day: Day) -> str | int:
+    """A day as a scenario's measures hold it: an ISO date, or a day number."""
+    return day.date().isoformat() if isinstance(day, dt.datetime) else int(day)
 
 
 def _counts_by_age(saved: RegionsData) -> pd.DataFrame:
@@ -173,3 +187,6 @@ def _counts_by_age(saved: RegionsData) -> pd.DataFrame:
 
 def _given(value: EnteredInteger) -> EnteredInteger:
     return None if value == "" else value
+
+
+KIND = PlanScenario

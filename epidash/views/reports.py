@@ -6,12 +6,14 @@ from typing import Any
 from epidash.progress import Progress, no_progress
 from epidash.scenarios.base import Scenario
 from epidash.scenarios.overview import OverviewScenario
+from epidash.scenarios.plan import PlanScenario
 from epidash.views.document import Document
 from epidash.views.fit.document import fit_document
 from epidash.views.forecast.document import forecast_document
 from epidash.views.mobility.document import mobility_document
 from epidash.views.model.document import model_document
 from epidash.views.overview.briefing import briefing
+from epidash.views.plan.document import plan_document
 
 _BY_KIND: dict[str, Callable[[Any], Document]] = {
     "fit": fit_document,
@@ -25,4 +27,6 @@ def document_of(scenario: Scenario, progress: Progress = no_progress) -> Documen
     """Computes all the results of a scenario, in the current language."""
     if isinstance(scenario, OverviewScenario):
         return briefing(scenario, progress)
+    if isinstance(scenario, PlanScenario):
+        return plan_document(scenario, progress)
     return _BY_KIND[scenario.kind](scenario)

@@ -7,9 +7,9 @@ from dash import html
 from dash.development.base_component import Component
 
 from epidash.i18n import _
-from epidash.web.components import SubTabs
+from epidash.web.components import SubTabs, WhileShown
 from epidash.web.controls import toggle
-from epidash.web.results import chart_card, grid, summary_box
+from epidash.web.results import chart_card, grid, note, summary_box
 
 
 def page_layout(
@@ -65,3 +65,9 @@ def sub_tabs(key: str, *tabs: SubTab, label: str | None = None) -> Component:
         options=[(tab.key, tab.title) for tab in tabs],
         children=[html.Div(list(tab.children), className="panel-body") for tab in tabs],
     )
+
+
+def while_shown(id: str) -> Component:
+    """A place in a sub-tab for a callback to fill, which `open` of `{id}-shown` tells when to."""
+    content = html.Div(note(_("Working…")), id=id, className="panel-body")
+    return WhileShown(id=f"{id}-shown", children=content, open=False)

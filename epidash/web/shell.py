@@ -97,7 +97,7 @@ def _config() -> dict[str, Any]:
         "tabs": {key: _(tab.title) for key, tab in all_tabs().items()},
         "shared": {key: tab.state.SHARED for key, tab in all_tabs().items()},
         # An upload leads to the first of these, unless one of them is shown.
-        "uploadTabs": ["forecast", "overview"],
+        "uploadTabs": ["forecast", "overview", "plan"],
         "language": current_language(),
         "plotly": plotly_address(),
         "fonts": {str(weight): asset_address(path) for weight, path in FONT_FILES.items()},

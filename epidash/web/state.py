@@ -147,9 +147,13 @@ def steps(path: Path) -> Sequence[str | int]:
     return path.split(".") if isinstance(path, str) else path
 
 
-def update_state(state: PageState, changes: Mapping[Path, Any]) -> None:
-    """From a plain callback, once: sets these paths, and the controls and results follow."""
-    _command(tab=state.tab, edits=[[steps(path), value] for path, value in changes.items()])
+def update_state(state: PageState, changes: Mapping[Path, Any], then: str | None = None) -> None:
+    """From a plain callback, once: sets these paths, and the controls and results follow.
+
+    `then` is a tab to go to afterwards.
+    """
+    edits = [[steps(path), value] for path, value in changes.items()]
+    _command(tab=state.tab, edits=edits, then=then)
 
 
 def remove_from_state(state: PageState, path: Path) -> None:

@@ -113,3 +113,8 @@ def by_year(bands: Sequence[Band], people: np.ndarray, shape: np.ndarray) -> np.
     """People by single year of age. Within a band they are spread as `shape` is."""
     weights = years_in(bands) * shape
     return people @ (weights / weights.sum(axis=1, keepdims=True))
+
+
+def are_ages(labels: Iterable[str]) -> bool:
+    """Whether these are the labels of a column of age groups."""
+    return sum(band_of(label) is not None for label in labels) > 1

@@ -280,7 +280,7 @@ class ForecastView:
         ]
         past = past.drop(columns=["cases", "nowcast"], errors="ignore")
         return [
-            daily_table(_("Forecast, day by day"), ranges(self.forecast.samples), _range_columns()),
+            daily_table(_("Forecast, day by day"), ranges(self.forecast.samples), range_columns()),
             daily_table(_("Reports and R, day by day"), past, columns),
         ]
 
@@ -295,11 +295,7 @@ def forecast_view(scenario: ForecastScenario) -> ForecastView:
         why_no_r = str(error)
     forecast = forecast_prepared(prepared, 7 * scenario.weeks, scenario.seed)
     if scenario.lacks_regions:
-        alone = _(
-            "The file's other regions are not at hand, so this forecast rests on the one region "
-            "alone and may differ from an earlier one. Upload the file again to use them all."
-        )
-        forecast = replace(forecast, notes=(alone, *forecast.notes))
+        forecast = replace(forecast, notes=(lacks_regions_warning(), *forecast.notes))
     return ForecastView(
         prepared=prepared,
         forecast=forecast,
@@ -332,5 +328,12 @@ def _bounds(share: int) -> list[str]:
     return [_("{share}: from").format(share=percent), _("{share}: to").format(share=percent)]
 
 
-def _range_columns() -> list[str]:
+def lacks_regions_warning() -> str:
+    return _(
+        "The file's other regions are not at hand, so this forecast rests on the one region "
+        "alone and may differ from an earlier one. Upload the file again to use them all."
+    )
+
+
+def range_columns() -> list[str]:
     return [_("Median"), *_bounds(50), *_bounds(80), *_bounds(95)]

@@ -12,6 +12,7 @@ from epidash.cases.values.diseases import stated_disease
 from epidash.errors import InputError
 from epidash.scenarios.data import example_data
 from epidash.scenarios.files import read_saved_regions
+from epidash.simulation.ages.bands import are_ages
 from epidash.web.cache import cached, reporting_to
 from epidash.web.data_bar.source import Source, area_of
 from epidash.web.state import Json
@@ -40,6 +41,15 @@ def regions_as_read(source: Source, column: str | None = None) -> RegionsData | 
     if isinstance(found, str):
         raise InputError(found)
     return found
+
+
+def age_groups_of(source: Source) -> RegionsData | None:
+    """The cases by age, if the file has a column of age groups, with the bar's choices."""
+    for column in source.groups:
+        groups = regions_as_read(source, column)
+        if groups and are_ages(groups.parts):
+            return with_choices(groups, source)
+    return None
 
 
 def saved_regions(source: Source) -> RegionsData | None:

@@ -31,6 +31,7 @@ OF_THE_SERIES = {"disease", "si_mean", "si_sd", "usual_delay"}
 class AsOf(Part):
     day: int | dt.date | None
     """None is the end of the file."""
+    incomplete_days: int | None = None
 
 
 class Source(CaseFile):
@@ -48,7 +49,7 @@ class Source(CaseFile):
     opened_by: str | None = None
     """The tab that opened on this example. Until the user chooses, each tab shows its own."""
     as_of: AsOf | None = None
-    """The day as of which the Overview asks the Forecast tab to show this region."""
+    """The day as of which one tab asks the next, the Forecast or the Plan, to show this region."""
 
     @classmethod
     def of(cls, data: CaseData) -> Self:

@@ -133,12 +133,14 @@ class DataState(PageState[AnyScenario]):
             )
         return typed
 
+    def digest(self) -> str:
+        """Stands for the counts. An upload is the user's own, even with those of an example."""
+        content = f"{self.source.origin == 'example'}{self.cases().frame.to_csv()}"
+        return hashlib.sha256(content.encode()).hexdigest()[:16]
+
     def entered(self) -> Self:
-        cases = self.cases()
-        # An upload is the user's own data, even with the counts of an example.
-        content = f"{self.source.origin == 'example'}{cases.frame.to_csv()}"
-        digest = hashlib.sha256(content.encode()).hexdigest()[:16]
-        state = self if self.view.suited_to in (None, digest) else self.suited_to(cases)
+        digest = self.digest()
+        state = self if self.view.suited_to in (None, digest) else self.suited_to(self.cases())
         return state.with_view(suited_to=digest)
 
     def suited_to(self, cases: CaseSeries) -> Self:

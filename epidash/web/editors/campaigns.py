@@ -30,8 +30,13 @@ def new_campaign(number: int, people: float, *, has_ages: bool, has_severity: bo
     ).model_dump()
 
 
-def campaign_form(index: int, area: str, *, has_ages: bool) -> Component:
-    """All the settings of one campaign. `area` offers the Undo of its removal."""
+def campaign_form(
+    index: int, area: str, *, has_ages: bool, day: Any = controls.day_field
+) -> Component:
+    """All the settings of one campaign. `area` offers the Undo of its removal.
+
+    `day` is the control for its start and its end.
+    """
 
     def setting(key: str) -> Component:
         item = SETTINGS[key]
@@ -59,8 +64,8 @@ def campaign_form(index: int, area: str, *, has_ages: bool) -> Component:
         controls.text_field(("campaigns", index, "name"), _("Name")),
         order if has_ages else None,
         setting("doses"),
-        controls.day_field(("campaigns", index, "start"), _("Starts")),
-        controls.day_field(("campaigns", index, "end"), _("Ends"), placeholder=_("at the uptake")),
+        day(("campaigns", index, "start"), _("Starts")),
+        day(("campaigns", index, "end"), _("Ends"), placeholder=_("at the uptake")),
         *(setting(key) for key in SETTINGS if key != "doses"),
     ]
     head = [html.H3(title), remove_button("campaigns", index, title, area)]

@@ -9,12 +9,12 @@ from epidash.i18n import _, format_percent
 from epidash.surveillance.farrington import FEWEST_YEARS
 from epidash.surveillance.overview import RECENT_WEEKS
 from epidash.web import controls
-from epidash.web.components import LiveField, LiveFields, RegionTable, WhileShown
+from epidash.web.components import LiveField, LiveFields, RegionTable
 from epidash.web.jobs import job_status
-from epidash.web.layout import SubTab, sub_tabs
+from epidash.web.layout import SubTab, sub_tabs, while_shown
 from epidash.web.overview_page.results import AGAIN, DONE, JOB, ORDER, WAITING
 from epidash.web.overview_page.state import OverviewState
-from epidash.web.results import chart_card, note, problem_box, summary_box
+from epidash.web.results import chart_card, problem_box, summary_box
 from epidash.web.uploads import upload_box
 
 TABLE, PROBLEM = "region-table", "overview-problem"
@@ -40,7 +40,7 @@ def layout(state: OverviewState) -> Component:
         SubTab("alarms", _("Alarms"), _alarms(state)),
         SubTab("season", _("Is this season unusual?"), _season()),
         SubTab("populations", _("Populations"), _populations()),
-        SubTab("overview-method", _("Data and method"), [_when_shown("method")]),
+        SubTab("overview-method", _("Data and method"), [while_shown("overview-method")]),
     )
     top = html.Div([html.Div(left), html.Div(right)], className="overview-top")
     return html.Div([top, further, *map(dcc.Store, (ORDER, DONE))], className="results overview")
@@ -83,11 +83,6 @@ def _table_texts() -> dict[str, str]:
     }
 
 
-def _when_shown(key: str) -> Component:
-    content = html.Div(note(_("Working…")), id=f"overview-{key}", className="panel-body")
-    return WhileShown(id=f"overview-{key}-shown", children=content, open=False)
-
-
 def _region_choice() -> Component:
     return LiveField(live="regions", kind="select", path=["view", "district"], label=_("Show"))
 
@@ -120,7 +115,7 @@ def _alarms(state: OverviewState) -> list[Any]:
             ),
         ),
     )
-    return [settings, _when_shown("alarms")]
+    return [settings, while_shown("overview-alarms")]
 
 
 def _season() -> list[Any]:
@@ -131,7 +126,10 @@ def _season() -> list[Any]:
         label=_("Seasons to leave out"),
         help=_("Tick those that are no guide to this one, such as the years of a pandemic."),
     )
-    return [html.Div([_region_choice(), left_out], className="row seasons"), _when_shown("season")]
+    return [
+        html.Div([_region_choice(), left_out], className="row seasons"),
+        while_shown("overview-season"),
+    ]
 
 
 def _populations() -> list[Any]:

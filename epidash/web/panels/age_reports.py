@@ -9,12 +9,11 @@ from epidash.errors import input_error
 from epidash.i18n import N_, _
 from epidash.inference.age_reports import reported_bands
 from epidash.scenarios.ages import AgeReports
-from epidash.simulation.ages.bands import band_of
 from epidash.views.model.age_reports import age_reports_section
 from epidash.web import controls
 from epidash.web.cache import reporting_to
 from epidash.web.callbacks import on_click, on_input, on_state
-from epidash.web.data_bar.regions import regions_as_read, with_choices
+from epidash.web.data_bar.regions import age_groups_of
 from epidash.web.data_bar.source import Source
 from epidash.web.jobs import Progress, job_callback, job_status
 from epidash.web.model_page.state import ModelState
@@ -82,10 +81,8 @@ def _read(progress: Progress, shared: Json) -> Json:
 
 
 def _by_age(source: Source) -> RegionsData:
-    for column in source.groups:
-        groups = regions_as_read(source, column)
-        if groups and sum(band_of(label) is not None for label in groups.parts) > 1:
-            return with_choices(groups, source)
+    if groups := age_groups_of(source):
+        return groups
     raise input_error(
         "“{name}” has no column of age groups such as 0-4 and 75+. Upload a file that has one.",
         name=source.name,

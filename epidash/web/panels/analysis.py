@@ -9,15 +9,23 @@ from dash.development.base_component import Component
 from epidash.i18n import _
 from epidash.scenarios.analyses import analysis_settings
 from epidash.scenarios.model import ModelScenario
+from epidash.simulation.setup import Setup
 from epidash.views.analyses import all_analyses
 from epidash.views.document import Section
 from epidash.web import controls
 from epidash.web.cache import cached
 from epidash.web.callbacks import on_state
-from epidash.web.model_page.job_results import Compute, follow_inputs, results_area
+from epidash.web.job_results import follow, results_area
+from epidash.web.jobs import Progress
 from epidash.web.model_page.state import SimulationState
 from epidash.web.panels import Panel
 from epidash.web.results import problem_box, section_view, showing_problems
+from epidash.web.tabs import read_state
+
+Compute = Callable[[Setup, Any, Progress], list[Any] | None]
+"""Takes the run's setup, the analysis's checked settings and a `Progress`; gives components."""
+_IDLE = ("view", "analyses", "name", "observed", "age_reports", "kept")
+"""Parts of the state that do not change the run."""
 
 
 def analysis_panel(
@@ -43,7 +51,16 @@ def job_panel(
     key: str, fields: Callable[[Any], Sequence[Any]], compute: Compute, **panel: Any
 ) -> Panel:
     """A panel whose results take a job, which runs `compute` whenever the inputs change."""
-    follow_inputs(key, compute)
+
+    def inputs(state: SimulationState) -> list[Any]:
+        chosen = {name: v for name, v in state.analyses.get(key, {}).items() if name != "in_report"}
+        return [state.without(*_IDLE).to_json(), chosen]
+
+    def work(wanted: list[Any], progress: Progress) -> list[Any] | None:
+        scenario, settings = read_state(wanted[0]).scenario(), analysis_settings(key, wanted[1])
+        return compute(scenario.setup(), settings, progress)
+
+    follow(key, inputs, work)
 
     def layout(state: SimulationState) -> list[Any]:
         return [report_toggle(key), *fields(state), *results_area(key)]

@@ -6,13 +6,13 @@ from dash import Input, Output, dcc, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from epidash.cases import CaseData, CaseSeries, find_example
+from epidash.cases import CaseData, CaseSeries
 from epidash.csv_text import csv_text
 from epidash.errors import InputError
 from epidash.i18n import N_, _, format_number
 from epidash.inference.forecasting.hubverse import hubverse_table, location_of, target_of
 from epidash.inference.preparation.series import PreparedSeries
-from epidash.models.diseases import DISEASES, LONGEST_DAYS
+from epidash.models.diseases import DISEASES
 from epidash.report.text import file_name
 from epidash.scenarios.forecast import MOST_WEEKS, ForecastScenario
 from epidash.scenarios.past_forecast import PastForecast
@@ -25,9 +25,15 @@ from epidash.views.forecast.track_record import track_record
 from epidash.views.forecast.view import forecast_view, known_later
 from epidash.web import controls
 from epidash.web.cache import cached
-from epidash.web.callbacks import on_input, on_state, redrawn_area, redraws
+from epidash.web.callbacks import on_click, on_input, on_state, redrawn_area, redraws
 from epidash.web.data_bar.editions import counts_agree
-from epidash.web.data_bar.state import DataState
+from epidash.web.data_bar.series import (
+    SeriesState,
+    incomplete_days_field,
+    interval_fold,
+    last_day_field,
+)
+from epidash.web.data_bar.source import AsOf
 from epidash.web.layout import SubTab, page_layout, sub_tabs
 from epidash.web.results import (
     chart_card,
@@ -38,37 +44,20 @@ from epidash.web.results import (
     showing_problems,
     table_view,
 )
-from epidash.web.state import Json
+from epidash.web.state import update_state
 from epidash.web.tabs import LiveView, Tab
 
-_OF_THE_DISEASE = ("disease", "si_mean", "si_sd")
+PLAN = "to-plan"
 
 
-class ForecastState(DataState[ForecastScenario]):
-    @classmethod
-    def inputs_of(cls, scenario: ForecastScenario) -> Json:
-        inputs = super().inputs_of(scenario)
-        chosen = {name: inputs.pop(name) for name in _OF_THE_DISEASE}
-        return inputs | {"source": inputs["source"].with_fields(**chosen)}
-
-    def chosen_in_bar(self) -> Json:
-        """This scenario has fields of its own for the disease."""
-        return {"data": self.chosen_data(), **self.source.model_dump(include=set(_OF_THE_DISEASE))}
-
+class ForecastState(SeriesState[ForecastScenario]):
     def suited_to(self, cases: CaseSeries) -> Self:
-        is_example = self.source.origin == "example"
-        day = find_example(self.source.name).last_day if is_example else None
         typed, digest = self.inputs().get("incomplete_days"), self.view.suited_to
         state = self.with_view(left_out={digest: typed}) if isinstance(typed, int) else self
-        last_day = day and day.isoformat()
-        return state.changed(last_day=last_day, incomplete_days=None, last_forecast=None)
+        return state.changed(last_day=self.opening_day(), incomplete_days=None, last_forecast=None)
 
-    def entered(self) -> Self:
-        state, as_of = super().entered(), self.source.as_of
-        if as_of is None:
-            return state
-        day, source = as_of.model_dump(mode="json")["day"], state.source.with_fields(as_of=None)
-        return state.changed(last_day=day, incomplete_days=None, calendar=None, source=source)
+    def as_of(self, asked: AsOf) -> Self:
+        return super().as_of(asked).changed(calendar=None)
 
     def exported(self) -> ForecastScenario:
         return self.with_last_forecast(super().exported())
@@ -141,7 +130,6 @@ def _filled_later(id: str) -> Component:
 
 
 def _settings(state: ForecastState) -> list[Any]:
-    last_day = controls.date_field if state.data.get("dates") else controls.number_field
     return [
         controls.slider(
             "weeks",
@@ -161,37 +149,31 @@ def _settings(state: ForecastState) -> list[Any]:
             },
             help=_("A calendar week that has begun includes its days that are reported already."),
         ),
-        controls.number_field(
-            "incomplete_days",
-            _("Incomplete last days"),
-            unit=_("days"),
-            placeholder=_("detect"),
-            help=_(
-                "Days whose reports are still arriving are nowcast if the delay is known, and else "
-                "left out. A number leaves out so many days, without a nowcast; 0 uses them all."
+        incomplete_days_field(),
+        last_day_field(
+            state, _("Shows the forecast that you would have had on that day, and what followed.")
+        ),
+        html.Div(controls.button(_("Will the beds suffice?"), PLAN)),
+        *redrawn_area("preset-interval"),
+        interval_fold(
+            state,
+            note(
+                _("The days from one case's symptoms to those of the next. Only R depends on it.")
             ),
         ),
-        last_day(
-            "last_day",
-            _("Use data only up to"),
-            help=_("Shows the forecast that you would have had on that day, and what followed."),
-        ),
-        *_serial_interval(state),
     ]
 
 
-def _serial_interval(state: ForecastState) -> list[Any]:
-    labels = {"si_mean": _("Mean serial interval"), "si_sd": _("Its standard deviation")}
-    own = [
-        note(_("The days from one case's symptoms to those of the next. Only R depends on it.")),
-        *(
-            controls.number_field(("source", name), label, unit=_("days"), limits=(0, LONGEST_DAYS))
-            for name, label in labels.items()
-        ),
-    ]
-    is_set = state.source.si_mean is not None
-    fold = controls.control_group("interval", _("Your own serial interval"), own, open=is_set)
-    return [*redrawn_area("preset-interval"), fold]
+@on_click(PLAN)
+def _open_plan(state: ForecastState) -> None:
+    """The plan starts from what this tab shows, also if that is only its example."""
+    try:
+        scenario = state.scenario(regions=None)
+    except InputError:
+        return  # The live view names the problem.
+    as_of = AsOf(day=scenario.last_day, incomplete_days=scenario.incomplete_days)
+    changes = {"source.as_of": as_of.model_dump(mode="json"), "source.opened_by": None}
+    update_state(state, {**changes}, then="plan")
 
 
 def _disease_with_interval(state: ForecastState) -> str | None:

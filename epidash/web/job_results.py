@@ -8,19 +8,11 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from epidash.i18n import _
-from epidash.scenarios.analyses import analysis_settings
-from epidash.simulation.setup import Setup
 from epidash.web import controls
 from epidash.web.callbacks import on_state
 from epidash.web.jobs import Progress, job_callback, job_status
-from epidash.web.model_page.state import SimulationState
 from epidash.web.results import note
-from epidash.web.tabs import read_state
-
-Compute = Callable[[Setup, Any, Progress], list[Any] | None]
-"""Takes the run's setup, the analysis's checked settings and a `Progress`; gives components."""
-_IDLE = ("view", "analyses", "name", "observed", "age_reports", "kept")
-"""Parts of the state that do not change the run."""
+from epidash.web.state import PageState
 
 
 def results_area(key: str) -> list[Component]:
@@ -39,17 +31,22 @@ def results_area(key: str) -> list[Component]:
     ]
 
 
-def follow_inputs(key: str, compute: Compute) -> None:
-    """Registers the callbacks of `results_area(key)`."""
+def follow(
+    key: str, inputs: Callable[[Any], Any], compute: Callable[[Any, Progress], list[Any] | None]
+) -> None:
+    """Registers the callbacks of `results_area(key)`.
+
+    `inputs` takes the state and gives, as JSON, what the results depend on. Whenever that changes,
+    a job hands it to `compute`, which gives components.
+    """
 
     @on_state(
         Output(f"{key}-request", "data"),
         Output(f"{key}-area", "className"),
         State(f"{key}-request", "data"),
     )
-    def request(state: SimulationState, before: Any) -> tuple[Any, str]:
-        chosen = {name: v for name, v in state.analyses.get(key, {}).items() if name != "in_report"}
-        wanted = [state.without(*_IDLE).to_json(), chosen]
+    def request(state: PageState, before: Any) -> tuple[Any, str]:
+        wanted = inputs(state)
         if wanted == before:
             raise PreventUpdate
         return wanted, "panel-body outdated"
@@ -63,5 +60,4 @@ def follow_inputs(key: str, compute: Compute) -> None:
         running=[(Output(f"{key}-again", "disabled"), True, False)],
     )
     def work(progress: Progress, wanted: Any, clicks: int | None) -> tuple[Any, str]:
-        scenario, settings = read_state(wanted[0]).scenario(), analysis_settings(key, wanted[1])
-        return compute(scenario.setup(), settings, progress), "panel-body"
+        return compute(wanted, progress), "panel-body"

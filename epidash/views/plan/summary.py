@@ -1,0 +1,178 @@
+"""Will the beds suffice? The headlines, the answer in words, and every warning."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from epidash.figures.reported import where_and_when
+from epidash.i18n import N_, _, format_day, format_fixed
+from epidash.planning.measures import BEDS
+from epidash.planning.result import Influence, Plan
+from epidash.simulation.ages.bands import Band, band_of
+from epidash.views.document import Headline, Range, Summary
+from epidash.views.forecast.view import lacks_regions_warning
+from epidash.views.plan.view import PlanView
+from epidash.views.wording import format_chance, format_people
+
+CHANCE_LABELS = {
+    "beds": N_("Chance of too few beds"),
+    "icu_beds": N_("Chance of too few intensive-care beds"),
+}
+PEAK_LABELS = {"beds": N_("Most beds needed"), "icu_beds": N_("Most in intensive care")}
+# A director hears "probably suffice" as an all-clear, so it takes a small chance.
+_UNLIKELY, _LIKELY = 0.1, 0.6
+_STILL_RISING = 0.25  # of the paths have their peak in the last week
+
+
+def estimate(paths: pd.Series) -> Range:
+    """The median and the 95% range of a number of people."""
+    found = np.quantile(paths, [0.5, 0.025, 0.975], method="inverted_cdf")
+    return Range(*(round(float(value)) for value in found), format=_whole)  # type: ignore[misc]
+
+
+def _whole(count: float) -> str:
+    return ("-" if count < 0 else "") + format_people(abs(count))
+
+
+def summary(view: PlanView) -> Summary:
+    plan = view.plan
+    headlines = [
+        *(_chance_headline(view, kind) for kind in view.kinds or ["beds"]),
+        *(_people(f"peak-{kind}", _(PEAK_LABELS[kind]), plan.outcome(kind)) for kind in BEDS),
+        _people("averted", _("Admissions averted"), plan.averted())
+        if view.changes_spread
+        else _people("admissions", _("Hospital admissions"), plan.outcome("admissions")),
+    ]
+    title = _("{subject}: plan until {date}").format(
+        subject=where_and_when(view.prepared.cases, plan.last_day), date=format_day(view.end)
+    )
+    findings = [*_answer(view), *_hangs_on(plan)]
+    return Summary(headlines, findings, list(dict.fromkeys(_warnings(view))), title)
+
+
+def _people(key: str, label: str, paths: pd.Series) -> Headline:
+    found = estimate(paths)
+    median, lower, upper = (_whole(n) for n in (found.estimate, found.lower, found.upper))  # type: ignore[arg-type]
+    between = _("95% range {lower} to {upper}").format(lower=lower, upper=upper)
+    return Headline(key, label, median, between)
+
+
+def _chance_headline(view: PlanView, kind: str) -> Headline:
+    plan, key, label = view.plan, f"chance-{kind}", _(CHANCE_LABELS[kind])
+    if kind not in view.kinds:
+        return Headline(key, label, "–", _("enter your beds"))
+    detail = _("by {day}").format(day=format_day(view.end))
+    if kind == view.scarcest and _decisive(plan):
+        detail = _("{detail}; hangs on assumptions").format(detail=detail)
+    return Headline(key, label, format_chance(plan.chance(kind)), detail)
+
+
+def _answer(view: PlanView) -> Iterator[str]:
+    plan = view.plan
+    if not view.kinds:
+        soon = estimate(plan.samples["beds"].loc[plan.forecast_end])
+        yield _(
+            "About {median} beds will be needed on {date} (95% range {lower} to {upper}). Enter "
+            "your beds to see whether they suffice."
+        ).format(
+            date=format_day(plan.forecast_end),
+            **{
+                name: _whole(getattr(soon, field))
+                for name, field in (("median", "estimate"), ("lower", "lower"), ("upper", "upper"))
+            },
+        )
+        return
+    if plan.reference:
+        yield _("With your measures:")
+    for kind in sorted(view.kinds, key=lambda kind: kind != view.scarcest):
+        yield _verdict(view, kind)
+    if plan.chance() >= _UNLIKELY:
+        short = plan.shortage().to_numpy()
+        first = np.quantile(short.argmax(axis=0)[short.any(axis=0)], [0.1, 0.9], method="nearest")
+        early, late = (format_day(plan.capacity.index[day]) for day in first)
+        text = _("A shortage would most likely begin between {early} and {late}.")
+        if early == late:
+            text = _("A shortage would most likely begin on {early}.")
+        yield text.format(early=early, late=late)
+    if plan.reference:
+        text = _("If nothing changes, the chance of a shortage is {before} instead of {after}.")
+        yield text.format(
+            before=format_chance(plan.unchanged.chance()), after=format_chance(plan.chance())
+        )
+
+
+def _verdict(view: PlanView, kind: str) -> str:
+    plan = view.plan
+    chance, beds = plan.chance(kind), plan.capacity[kind]
+    if chance < _UNLIKELY:
+        text = _("{beds} ({count}) will probably suffice: {chances}.")
+    elif chance < _LIKELY:
+        text = _("{beds} ({count}) may run out: {chances}.")
+    else:
+        text = _("{beds} ({count}) will probably run out: {chances}.")
+    chances = _("the chance of too few is {chance} by {date}")
+    if view.end > plan.forecast_end:
+        chances = _("the chance of too few is {soon} by {soon_date} and {chance} by {date}")
+    count = format_fixed(beds.min())
+    if beds.max() > beds.min():
+        count = _("{lower} to {upper}").format(lower=count, upper=format_fixed(beds.max()))
+    return text.format(
+        beds=_(BEDS[kind]),
+        count=count,
+        chances=chances.format(
+            soon=format_chance(plan.chance(kind, plan.forecast_end)),
+            soon_date=format_day(plan.forecast_end),
+            chance=format_chance(chance),
+            date=format_day(view.end),
+        ),
+    )
+
+
+def _decisive(plan: Plan) -> list[Influence]:
+    found = [item for item in plan.assumptions if item.is_decisive]
+    return sorted(found, key=lambda item: -item.gap)
+
+
+def _hangs_on(plan: Plan) -> Iterator[str]:
+    if not (decisive := _decisive(plan)):
+        return
+    first = decisive[0]
+    text = _(
+        "The answer hangs on assumptions, above all “{name}”: {low} if that is low, and {high} if "
+        "it is high."
+    )
+    if first.chances:
+        low, high = map(format_chance, first.chances)
+    else:
+        low, high = (_("{count} beds").format(count=format_people(n)) for n in first.peaks)
+    yield text.format(name=_(first.assumption.kind.label), low=low, high=high)
+
+
+def _warnings(view: PlanView) -> Iterator[str]:
+    plan, scenario = view.plan, view.scenario
+    if scenario.has_example_beds():
+        yield _("The beds of this example are made up. Your own file starts without any.")
+    yield from plan.warnings
+    yield from scenario.baseline().forecast.notes
+    if scenario.lacks_regions:
+        yield lacks_regions_warning()
+    labels = [label for own in view.prepared.cases.filters.values() for label in own]
+    if ages := [label for label in labels if band_of(label) not in (None, Band(0, np.inf))]:
+        yield _(
+            "Only the ages {ages} are selected, but the plan takes the cases to be of all ages. "
+            "Select all ages."
+        ).format(ages=", ".join(ages))
+    if len(plan.capacity) < 14:
+        return
+    last_week = [
+        own.samples["admissions"].to_numpy()[-7:].sum(axis=0) for own in (plan, plan.unchanged)
+    ]
+    beds = plan.samples["beds"].to_numpy()
+    if np.median(last_week[0] - last_week[1]) > 0:
+        yield _(
+            "In the plan's last week there are more admissions with your measures than without. "
+            "Some of what they seem to avert is only put off."
+        )
+    elif (beds.argmax(axis=0) >= len(beds) - 7).mean() > _STILL_RISING:
+        yield _("The need for beds may still be rising when the plan ends. Look further ahead.")

@@ -1,0 +1,1 @@
+"""The Plan tab: its state, its layout, the editor of its measures, and its results."""
