@@ -32,7 +32,7 @@ _TABLES = ("days", "weeks", "chances", "averted", "assumptions", "track-record")
     "measures",
     multiple=True,
     metavar="KIND[=STRENGTH]@START[..END]",
-    help="A measure: cut-transmission, close-schools, work-from-home, limit-contacts, or shield:70+.",
+    help="cut-transmission, close-schools, work-from-home, limit-contacts, or shield:70+.",
 )
 @campaign_option
 @click.option(

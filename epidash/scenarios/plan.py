@@ -32,7 +32,7 @@ from epidash.scenarios.data import example_data
 from epidash.scenarios.series import SeriesScenario
 
 MOST_MEASURES = 20
-_EXAMPLE_BEDS: dict[str, Any] = {"beds": 12_000, "icu_beds": 1_500}
+_EXAMPLE_BEDS: dict[str, Any] = {"beds": 6_000, "icu_beds": 800}
 _KEPT_BASELINES = 3  # each takes about 50 MB
 _baselines: OrderedDict[bytes, Baseline] = OrderedDict()
 _lock = Lock()

@@ -47,7 +47,7 @@ def goal_section(scenario: PlanScenario) -> tuple[Section, MeasureEntry | None]:
         )
     ]
     if scenario.all_measures():
-        findings.append(_("This is on top of your other measures."))
+        findings.append(_("The measures that you entered are counted too."))
     added = [entry] * (goal.strength != 0)
     shown = PlanView(
         scenario.model_copy(update={"measures": (*scenario.measures, *added)}), goal.plan

@@ -21,14 +21,19 @@ CHANCE_LABELS = {
 }
 PEAK_LABELS = {"beds": N_("Most beds needed"), "icu_beds": N_("Most in intensive care")}
 # A director hears "probably suffice" as an all-clear, so it takes a small chance.
-_UNLIKELY, _LIKELY = 0.1, 0.6
+_UNLIKELY, _LIKELY = 0.1, 0.7
+_PUT_OFF = 0.02  # of the admissions averted come back in the last week alone
 _STILL_RISING = 0.25  # of the paths have their peak in the last week
 
 
 def estimate(paths: pd.Series) -> Range:
     """The median and the 95% range of a number of people."""
-    found = np.quantile(paths, [0.5, 0.025, 0.975], method="inverted_cdf")
-    return Range(*(round(float(value)) for value in found), format=_whole)  # type: ignore[misc]
+    median, lower, upper = _quantiles(paths)
+    return Range(median, lower, upper, _whole)
+
+
+def _quantiles(paths: pd.Series) -> list[int]:
+    return [round(n) for n in np.quantile(paths, [0.5, 0.025, 0.975], method="inverted_cdf")]
 
 
 def _whole(count: float) -> str:
@@ -51,11 +56,13 @@ def summary(view: PlanView) -> Summary:
     return Summary(headlines, findings, list(dict.fromkeys(_warnings(view))), title)
 
 
+def _written(paths: pd.Series) -> dict[str, str]:
+    return dict(zip(("median", "lower", "upper"), map(_whole, _quantiles(paths)), strict=True))
+
+
 def _people(key: str, label: str, paths: pd.Series) -> Headline:
-    found = estimate(paths)
-    median, lower, upper = (_whole(n) for n in (found.estimate, found.lower, found.upper))  # type: ignore[arg-type]
-    between = _("95% range {lower} to {upper}").format(lower=lower, upper=upper)
-    return Headline(key, label, median, between)
+    found = _written(paths)
+    return Headline(key, label, found["median"], _("95% range {lower} to {upper}").format(**found))
 
 
 def _chance_headline(view: PlanView, kind: str) -> Headline:
@@ -71,16 +78,12 @@ def _chance_headline(view: PlanView, kind: str) -> Headline:
 def _answer(view: PlanView) -> Iterator[str]:
     plan = view.plan
     if not view.kinds:
-        soon = estimate(plan.samples["beds"].loc[plan.forecast_end])
         yield _(
             "About {median} beds will be needed on {date} (95% range {lower} to {upper}). Enter "
             "your beds to see whether they suffice."
         ).format(
             date=format_day(plan.forecast_end),
-            **{
-                name: _whole(getattr(soon, field))
-                for name, field in (("median", "estimate"), ("lower", "lower"), ("upper", "upper"))
-            },
+            **_written(plan.samples["beds"].loc[plan.forecast_end]),
         )
         return
     if plan.reference:
@@ -97,6 +100,10 @@ def _answer(view: PlanView) -> Iterator[str]:
         yield text.format(early=early, late=late)
     if plan.reference:
         text = _("If nothing changes, the chance of a shortage is {before} instead of {after}.")
+        if view.kinds[1:]:
+            text = _(
+                "If nothing changes, the chance that either runs out is {before} instead of {after}."
+            )
         yield text.format(
             before=format_chance(plan.unchanged.chance()), after=format_chance(plan.chance())
         )
@@ -113,7 +120,9 @@ def _verdict(view: PlanView, kind: str) -> str:
         text = _("{beds} ({count}) will probably run out: {chances}.")
     chances = _("the chance of too few is {chance} by {date}")
     if view.end > plan.forecast_end:
-        chances = _("the chance of too few is {soon} by {soon_date} and {chance} by {date}")
+        chances = _(
+            "the chance of too few is {soon} by {soon_date}, and in the what-if {chance} by {date}"
+        )
     count = format_fixed(beds.min())
     if beds.max() > beds.min():
         count = _("{lower} to {upper}").format(lower=count, upper=format_fixed(beds.max()))
@@ -169,7 +178,7 @@ def _warnings(view: PlanView) -> Iterator[str]:
         own.samples["admissions"].to_numpy()[-7:].sum(axis=0) for own in (plan, plan.unchanged)
     ]
     beds = plan.samples["beds"].to_numpy()
-    if np.median(last_week[0] - last_week[1]) > 0:
+    if np.median(last_week[0] - last_week[1]) > max(_PUT_OFF * plan.averted().median(), 0):
         yield _(
             "In the plan's last week there are more admissions with your measures than without. "
             "Some of what they seem to avert is only put off."
