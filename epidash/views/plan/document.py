@@ -25,7 +25,7 @@ def plan_document(scenario: PlanScenario, progress: Progress = no_progress) -> D
     view = plan_view(scenario)
     answer, record = summary(view), track_record_section(view, progress)
     goals = [goal_section(scenario)[0]] if scenario.goal and scenario.goal.in_report else []
-    options = tables.options_section(view)
+    options, weeks = tables.options_section(view), weeks_section(view)
     sought = [text for goal in goals for text in goal.lead.findings]
     cautions = [text for section in (*goals, record) for text in section.lead.warnings]
     sections = [
@@ -36,8 +36,8 @@ def plan_document(scenario: PlanScenario, progress: Progress = no_progress) -> D
             [" ".join([*data_sentences(view), *record.lead.findings])],
             tables=[tables.assumptions_table(view, _WEIGHTIEST)],
         ),
-        Section(_("Details"), figures=list(view.further_charts().values()), starts_page=True),
-        weeks_section(view),
+        replace(weeks, figures=(), landscape=True),
+        Section(_("More charts"), figures=[*weeks.figures, *view.further_charts().values()]),
         *goals,
         Section(_("Assumptions"), [assumptions_note()], tables=[tables.assumptions_table(view)]),
         record,

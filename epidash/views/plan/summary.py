@@ -102,7 +102,8 @@ def _answer(view: PlanView) -> Iterator[str]:
         text = _("If nothing changes, the chance of a shortage is {before} instead of {after}.")
         if view.kinds[1:]:
             text = _(
-                "If nothing changes, the chance that either runs out is {before} instead of {after}."
+                "If nothing changes, the chance that either runs out is {before} instead of "
+                "{after}."
             )
         yield text.format(
             before=format_chance(plan.unchanged.chance()), after=format_chance(plan.chance())
