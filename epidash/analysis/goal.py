@@ -151,6 +151,8 @@ def _checked_goal(
     (measure,) = build_schedule(model, setup.values, [wanted], None, setup.start_date).spans
     if not 0 <= measure.start < setup.days:
         raise input_error("The measure must start within the run. Move it, or run more days.")
+    if limit is None and "capacity" in setup.unknown_beds:
+        raise input_error("No beds are entered. Enter your bed capacity, or a limit for the peak.")
     if limit is None and not model.has_capacity:
         raise input_error("This model has no bed capacity. Give a limit for the peak.")
     return measure, None if limit is None else checked_number(_("The limit"), limit, (0, 1e12))
@@ -202,7 +204,7 @@ def _attempt(setup: Setup, measure: Span, limit: float | None, step: int) -> Goa
     top = find_peak(run, names)
     times, sizes = np.append(times, top.day), np.append(sizes, top.size)
     over = sizes - np.append(limits, limits[int(top.day)])
-    if limit is None and setup.model.has_icu_capacity:
+    if limit is None and setup.has_icu_capacity:
         needed, beds = run.total(setup.model.icu_beds), bed_capacity(run, "icu_capacity")
         icu_top = find_peak(run, setup.model.icu_beds)
         needed[int(np.argmax(needed))] = icu_top.size
@@ -215,7 +217,7 @@ def _attempt(setup: Setup, measure: Span, limit: float | None, step: int) -> Goa
         peak=float(sizes[highest]),
         peak_day=float(times[highest]),
         excess=float(over[since].max()),
-        was_over_before=bool((over[~since] > 0).any()),
+        was_over_before=bool((over[~since & (times >= setup.today)] > 0).any()),
         may_peak_later=may_peak_later,
     )
 

@@ -45,8 +45,8 @@ class Outcomes:
 
 
 def summarise(run: Run) -> Outcomes:
-    model = run.setup.model
-    r0 = basic_reproduction_number(model, run.setup.values, run.setup.strata)
+    setup, model = run.setup, run.setup.model
+    r0 = basic_reproduction_number(model, setup.values, setup.strata)
     totals = {counter: float(run[counter][-1]) for counter in model.counters}
     infections = totals.get("infections", 0.0) + float(run.total(model.infected)[0])
     population = float(run.total(model.people)[0])
@@ -58,18 +58,19 @@ def summarise(run: Run) -> Outcomes:
         attack_rate=infections / population if population else np.nan,
         deaths=totals.get("deaths"),
         admissions=totals.get("admissions"),
-        beds=_bed_use(run, model.beds, "capacity") if model.has_capacity else None,
-        icu_beds=_bed_use(run, model.icu_beds, "icu_capacity") if model.has_icu_capacity else None,
+        beds=_bed_use(run, model.beds, "capacity") if setup.has_capacity else None,
+        icu_beds=_bed_use(run, model.icu_beds, "icu_capacity") if setup.has_icu_capacity else None,
     )
 
 
 def find_peak(run: Run, names: tuple[str, ...]) -> Peak:
-    """The highest sum of `names`, which may lie between two of the run's times."""
+    """The highest sum of `names` from `Setup.today` on. It may lie between two times of the run."""
     times, sizes = run.times, run.total(names)
-    top = int(np.argmax(sizes))
+    first = run.setup.today * run.setup.points_per_day
+    top = first + int(np.argmax(sizes[first:]))
     is_at_end = top == len(times) - 1
     if solver_of(run.setup).can_restart and not is_at_end:
-        before = max(top - 1, 0)
+        before = max(top - 1, first)
         times = np.linspace(times[before], times[top + 1], 201)
         closer = integrate(run.setup, times, run.states[before])
         sizes = closer[:, [*map(run.names.index, run.setup.model.parts(*names))]].sum(axis=1)
@@ -92,8 +93,9 @@ def share_of_steps_over(in_use: np.ndarray, capacity: np.ndarray) -> np.ndarray:
 
 
 def _bed_use(run: Run, patients: tuple[str, ...], beds: str) -> BedUse:
-    times, capacity = run.times, bed_capacity(run, beds)
-    in_use = run.total(patients)
+    ahead = run.times >= run.setup.today
+    times, capacity = run.times[ahead], bed_capacity(run, beds)[ahead]
+    in_use = run.total(patients)[ahead]
     share_over = share_of_steps_over(in_use, capacity)
     step, first = times[1] - times[0], int(np.argmax(share_over > 0))
     delay = 0 if in_use[first] > capacity[first] else 1 - share_over[first]

@@ -85,6 +85,8 @@ def analyse_setup(setup: Setup) -> ModelAnalysis:
         )
     if setup.schedule.spans or setup.schedule.season:
         notes.append(_("R₀ and the equilibria leave out interventions and seasons."))
+    if setup.schedule.history:
+        notes.append(_("R₀ and the equilibria are those of the transmission after the data."))
     if setup.campaigns:
         notes.append(_("R₀ and the equilibria leave out vaccination campaigns."))
     if is_measured(setup):

@@ -70,7 +70,9 @@ def _infections(run: Run) -> np.ndarray:
 def _capacities(
     comparison: RunComparison, x: np.ndarray, beds: str = "capacity"
 ) -> Iterator[Trace]:
-    members = comparison.members
+    members = [item for item in comparison.members if beds not in item.run.setup.unknown_beds]
+    if not members:
+        return
     capacities = [member.factor * bed_capacity(member.run, beds) for member in members]
     if all(np.array_equal(capacity, capacities[0]) for capacity in capacities):
         name = _("Bed capacity") if beds == "capacity" else _("Intensive-care beds")

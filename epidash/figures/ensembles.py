@@ -89,15 +89,16 @@ class EnsembleCharts:
         traces = self._bands_and_runs(
             "beds_in_use", self.run.total(model.beds), ROLE_COLOURS["hospital"]
         )
-        if model.has_capacity:
+        if self.run.setup.has_capacity:
             traces.append(limit_line(self.x, bed_capacity(self.run)[self.bands.index]))
         return self._chart(traces, _("Hospital beds in use"), _("Beds"))
 
     def intensive_care(self) -> Figure:
         single = self.run.total(self.run.setup.model.icu_beds)
         traces = self._bands_and_runs("icu_beds_in_use", single, ROLE_COLOURS["intensive"])
-        capacity = bed_capacity(self.run, "icu_capacity")[self.bands.index]
-        traces.append(limit_line(self.x, capacity, _("Intensive-care beds")))
+        if self.run.setup.has_icu_capacity:
+            capacity = bed_capacity(self.run, "icu_capacity")[self.bands.index]
+            traces.append(limit_line(self.x, capacity, _("Intensive-care beds")))
         return self._chart(traces, _("In intensive care"), _("Beds"))
 
     def new_infections(self) -> Figure:

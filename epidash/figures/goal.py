@@ -35,7 +35,7 @@ def goal_chart(goal: Goal, days: int) -> Figure:
         traces.append(line(x, run.total(names)[: last + 1], name, colour))
     limits = bed_capacity(run)[: last + 1] if goal.limit is None else np.full(len(x), goal.limit)
     traces.append(limit_line(x, limits, "" if goal.limit is None else _("Limit")))
-    if goal.limit is None and setup.model.has_icu_capacity:
+    if goal.limit is None and setup.has_icu_capacity:
         in_use, beds = run.total(setup.model.icu_beds), bed_capacity(run, "icu_capacity")
         traces += [
             line(x, in_use[: last + 1], _("In intensive care"), ROLE_COLOURS["intensive"]),

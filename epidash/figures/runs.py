@@ -1,7 +1,7 @@
 """Charts of one run of a model."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, cast
 
@@ -62,9 +62,11 @@ def time_axis(setup: Setup) -> dict[str, Any]:
 
 
 def intervention_shades(setup: Setup) -> list[Shape]:
-    """A shade for each intervention, and a rule where each campaign starts."""
+    """A shade for each intervention, and a rule where a campaign starts or fitted data ends."""
     spans = [span for span in setup.schedule.spans if span.start < setup.days and span.end > 0]
     starts = [(cast(float, item.start), name_campaign(item)) for item in setup.campaigns]
+    if setup.past:
+        starts.append((setup.past.last_day, _("End of the fitted data")))
     rules = [
         vertical_rule(time_values(setup, day), name) for day, name in starts if day < setup.days
     ]
@@ -122,6 +124,16 @@ def describe_value(parameter: Parameter, value: float, digits: int = 4) -> str:
     return f"{_(parameter.label)}\N{NO-BREAK SPACE}{amount}"
 
 
+def from_today(parameter: Parameter) -> Parameter:
+    """The transmission under the name that it has once a fit has taken over the past."""
+    return replace(parameter, label=_("{name} after the data").format(name=_(parameter.label)))
+
+
+def as_it_applies(parameter: Parameter, setup: Setup) -> Parameter:
+    is_held = setup.schedule.history and parameter.name == setup.model.transmission
+    return from_today(parameter) if is_held else parameter
+
+
 def describe_setup(setup: Setup) -> str:
     """A caption: the main values, and all others that differ from the preset or the defaults."""
     model = setup.model
@@ -129,8 +141,9 @@ def describe_setup(setup: Setup) -> str:
     usual = {**model.defaults, **(preset.values if preset else {})}
     few = len(usual) if len(usual) <= _MAIN_PARAMETERS + 2 else _MAIN_PARAMETERS
     shown = [
-        describe_value(item, setup.values[item.name])
+        describe_value(as_it_applies(item, setup), setup.values[item.name])
         for index, item in enumerate(model.featured_first)
+        if item.name not in setup.unknown_beds
         if index < few or item.name == "N" or setup.values[item.name] != usual[item.name]
     ]
     is_complete = len(shown) == len(model.parameters)
@@ -240,12 +253,13 @@ class RunCharts:
     def beds(self) -> Figure:
         in_use = Curve(_("Beds in use"), self.model.beds, "hospital")
         traces = [*self.curves([in_use]), *self._without(in_use)]
-        if self.model.has_capacity:
+        if self.run.setup.has_capacity:
             traces.append(limit_line(self.x, bed_capacity(self.run)))
         if self.model.has_icu_capacity:
             intensive = Curve(_("In intensive care"), self.model.icu_beds, "intensive")
-            capacity = bed_capacity(self.run, "icu_capacity")
             traces += [*self.curves([intensive]), *self._without(intensive)]
+        if self.run.setup.has_icu_capacity:
+            capacity = bed_capacity(self.run, "icu_capacity")
             traces.append(limit_line(self.x, capacity, _("Intensive-care beds"), "intensive"))
         return self.over_time(traces, _("Hospital beds in use"), _("Beds"))
 

@@ -311,6 +311,11 @@ class Model:
         return bool(self.icu_beds) and "icu_capacity" in self.defaults
 
     @property
+    def capacities(self) -> tuple[str, ...]:
+        """The parameters that say how many beds there are."""
+        return ("capacity",) * self.has_capacity + ("icu_capacity",) * self.has_icu_capacity
+
+    @property
     def is_ordinary(self) -> bool:
         """Whether these are ordinary differential equations in one population."""
         return not (self.has_delays or self.has_strata)

@@ -11,7 +11,7 @@ from pydantic import Field, PositiveFloat
 
 from epidash.cases.series import CaseData, Quantity
 from epidash.errors import input_error
-from epidash.i18n import N_
+from epidash.i18n import N_, _
 from epidash.models.declaration import Model
 from epidash.models.language import parse_model
 from epidash.models.registry import get_model
@@ -19,7 +19,9 @@ from epidash.models.strata import population_parameter
 from epidash.scenarios.ages import AgeReports, AgesEntry, CampaignEntry, MeasureEntry
 from epidash.scenarios.analyses import analysis_settings
 from epidash.scenarios.base import Entered, Part, Scenario
+from epidash.scenarios.fitted import FitRecord
 from epidash.simulation.campaigns import MAX_CAMPAIGNS
+from epidash.simulation.checks import checked_date
 from epidash.simulation.run import Run
 from epidash.simulation.schedule import Intervention, Seasonality
 from epidash.simulation.setup import Setup, prepare
@@ -134,6 +136,7 @@ class ModelScenario(RunScenario):
     uploads: dict[str, Any] = Field(default_factory=dict)
     """Further options that came from a user's file."""
     observed: Observed | None = None
+    fitted: FitRecord | None = None
     kept: tuple["ModelScenario", ...] = Field(default=(), max_length=MAX_KEPT)
     """Others to compare this one with; the first is the reference."""
     ages: AgesEntry | None = None
@@ -165,7 +168,8 @@ class ModelScenario(RunScenario):
     def setup(self) -> Setup:
         """With ages, the population, the solver and its options are set aside, but are kept.
 
-        So is any entry of `parameters` that a table by age or a campaign has a value for.
+        So is any entry of `parameters` that a table by age or a campaign has a value for. After a
+        fit, a capacity that is not among the `parameters` is unknown, and not the model's default.
         """
         model, campaigns = self.declaration(), [item.to_campaign() for item in self.campaigns]
         changes = [item.to_intervention() for item in self.interventions]
@@ -181,10 +185,27 @@ class ModelScenario(RunScenario):
             groups = self.ages.groups(model)
             settings = {"strata": groups}
             unused |= {str(population_parameter(model)), *groups.by_age}
+        past = self.fitted and self.fitted.past
+        unknown = [name for name in model.capacities if past and self.parameters.get(name) is None]
+        unused |= set(unknown)
         parameters = {name: value for name, value in self.parameters.items() if name not in unused}
-        return self.prepared(
+        setup = self.prepared(
             model, parameters=parameters, interventions=changes, campaigns=campaigns, **settings
         )
+        return setup.after(past, unknown) if past else setup
+
+    def last_data_day(self) -> int | None:
+        """The day of the run on which the data that it was fitted to ends, if there is any."""
+        if self.fitted:
+            return self.fitted.last_day
+        if self.observed is None:
+            return None
+        cases = self.observed.data.to_series()
+        last = cases.frame.index[-1]
+        if not cases.dated:
+            return round(last - self.observed.first_day)
+        start = self.start_date and checked_date(_("The start date"), self.start_date)
+        return (last.date() - (start or cases.frame.index[0].date())).days
 
     def check(self) -> None:
         get_model(self.model)
@@ -198,7 +219,8 @@ class ModelScenario(RunScenario):
         kept = tuple(other.without_uploads() for other in self.kept)
         ages = self.ages and self.ages.without_uploads()
         data: dict[str, Any] = {"uploads": {}, "observed": None, "age_reports": None}
-        return self.model_copy(update=data | {"kept": kept, "ages": ages})
+        fitted = self.fitted and self.fitted.model_copy(update={"file": ""})
+        return self.model_copy(update=data | {"kept": kept, "ages": ages, "fitted": fitted})
 
 
 KIND = ModelScenario

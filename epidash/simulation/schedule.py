@@ -105,11 +105,17 @@ class Schedule:
     spans: tuple[Span, ...] = ()
     season: Season | None = None
     supplies: tuple[Supply, ...] = ()
+    history: tuple[Span, ...] = ()
+    """What a fit found. It is no intervention: `spans` act on top of it, and it stays without."""
+
+    @property
+    def all_spans(self) -> tuple[Span, ...]:
+        return (*self.history, *self.spans)
 
     @property
     def changes(self) -> set[float]:
         """The days on which a parameter or an input jumps; infinity for one that never ends."""
-        periods: tuple[Span | Supply, ...] = (*self.spans, *self.supplies)
+        periods: tuple[Span | Supply, ...] = (*self.all_spans, *self.supplies)
         return {day for period in periods for day in (period.start, period.end)}
 
     def stretches(self, first: float, last: float) -> list[tuple[float, float]]:
@@ -124,7 +130,7 @@ class Schedule:
         """
         current = dict(values)
         current |= {item.name: item.rate for item in self.supplies if item.start <= day < item.end}
-        active = [span for span in self.spans if span.start <= day < span.end]
+        active = [span for span in self.all_spans if span.start <= day < span.end]
         for span in active:
             if span.value is not None:
                 current[span.parameter] = span.value
@@ -138,7 +144,7 @@ class Schedule:
     ) -> dict[str, Any]:
         """Every parameter at `times`, season included; those that never change stay numbers."""
         course: dict[str, Any] = dict(values)
-        changed = {span.parameter for span in self.spans}
+        changed = {span.parameter for span in self.all_spans}
         course |= {name: np.empty(len(times)) for name in changed}
         for start, end in self.stretches(times[0], math.inf):
             current = self.values_on(start, values)

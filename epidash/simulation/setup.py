@@ -29,6 +29,7 @@ from epidash.simulation.checks import (
     checked_number,
     checked_values,
 )
+from epidash.simulation.past import Past
 from epidash.simulation.rollout import Phase, roll_out, supplies_of
 from epidash.simulation.schedule import Intervention, Schedule, Seasonality, build_schedule
 from epidash.simulation.strata.axis import Strata
@@ -53,6 +54,9 @@ class Setup:
     strata: Strata | None = None
     campaigns: tuple[Campaign, ...] = ()
     """With day numbers for dates. Their doses and the like are read from `values`."""
+    past: Past | None = None
+    unknown_beds: tuple[str, ...] = ()
+    """The capacities that nobody has entered. Their values stand for beds without limit."""
 
     def __post_init__(self) -> None:
         # Worked out anew for every copy, so that it follows a changed dose or population.
@@ -71,6 +75,21 @@ class Setup:
     @property
     def system(self) -> System:
         return system_of(self.model)
+
+    @property
+    def today(self) -> int:
+        """The day from which peaks and shortages count: the last fitted one, or else day 0."""
+        return self.past.last_day if self.past and self.past.last_day < self.days else 0
+
+    @property
+    def has_capacity(self) -> bool:
+        """Whether there is a number of beds to set the patients against."""
+        return self.model.has_capacity and "capacity" not in self.unknown_beds
+
+    @property
+    def has_icu_capacity(self) -> bool:
+        """Whether there is a number of intensive-care beds to set those patients against."""
+        return self.model.has_icu_capacity and "icu_capacity" not in self.unknown_beds
 
     @property
     def times(self) -> np.ndarray:
@@ -136,6 +155,18 @@ class Setup:
 
     def with_values(self, changes: Mapping[str, float]) -> Self:
         return replace(self, values=checked_values(self.model, {**self.values, **changes}))
+
+    def after(self, past: Past, unknown_beds: Sequence[str] = ()) -> Self:
+        """The same with the transmission that a fit found, up to the end of its data."""
+        past.check(self.model)
+        unlimited = {name: self.model.parameter(name).limits[1] for name in unknown_beds}
+        return replace(
+            self,
+            values={**self.values, **unlimited},
+            schedule=replace(self.schedule, history=past.history(self.model)),
+            past=past,
+            unknown_beds=tuple(unknown_beds),
+        )
 
     def without_measures(self) -> Self | None:
         """The same without interventions, closures and campaigns, or None if it has none."""

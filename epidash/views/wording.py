@@ -1,5 +1,7 @@
 """Days, people and chances, worded the same way in every view."""
 
+from collections.abc import Iterable
+
 from epidash.dates import date_of
 from epidash.figures.runs import name_run
 from epidash.i18n import _, format_date, format_fixed, format_number, format_percent
@@ -17,6 +19,14 @@ def name_day(setup: Setup, day: float) -> str:
     if setup.start_date:
         return format_date(date_of(day, setup.start_date))
     return _("day {day}").format(day=format_fixed(day))
+
+
+def rewrites_past(names: Iterable[str], setup: Setup, last_day: float) -> str:
+    """The warning for measures that start before `last_day`, on which the data ends."""
+    return _(
+        "This rewrites the past: “{names}” starts before the data ends on {day}. The data already "
+        "shows what was done until then. For a plan, start after that day."
+    ).format(names="”, “".join(names), day=name_day(setup, last_day))
 
 
 def rounded_people(count: float) -> float:

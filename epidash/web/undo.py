@@ -23,9 +23,15 @@ from epidash.web.state import (
 
 def change_with_undo(state: PageState, area: str, text: str, changes: Mapping[str, Any]) -> None:
     """Sets some of the state's paths and lays the tab out anew. `text` says what was done."""
+    open_page(changed_with_undo(state, area, text, changes))
+
+
+def changed_with_undo(
+    state: AnyState, area: str, text: str, changes: Mapping[str, Any]
+) -> AnyState:
+    """A copy of the state with these paths set, in which `area` offers to take that back."""
     before = {path: _value_at(state, path) for path in changes}
-    undo = Undo(text=text, values=before)
-    open_page(_with_undo(with_paths(state, changes), area, undo))
+    return _with_undo(with_paths(state, changes), area, Undo(text=text, values=before))
 
 
 def remove_button(field: str, index: int, name: str, area: str) -> Component:

@@ -56,7 +56,7 @@ class Measures:
         model, curves = self.setup.model, self._named(batch)
         columns = {}
         # Programs may rely on the rows that `mobility` was released with.
-        if model.has_r0 and model is not MOBILITY:
+        if model.has_r0 and model is not MOBILITY and not self.setup.past:
             r0 = basic_reproduction_numbers(model, batch.values, self.setup.strata)
             columns["r0"] = np.broadcast_to(r0, len(batch.curves))
         columns["peak"], columns["peak_day"] = self._peaks(curves["total_infectious"])
@@ -69,11 +69,11 @@ class Measures:
         }
         if model.beds:
             columns["peak_beds"], columns["peak_beds_day"] = self._peaks(curves["beds_in_use"])
-        if model.has_capacity:
+        if self.setup.has_capacity:
             columns["days_over_capacity"] = self._days_over(batch, "beds_in_use", "capacity")
         if model.icu_beds:
             columns["peak_icu_beds"], __ = self._peaks(curves["icu_beds_in_use"])
-        if model.has_icu_capacity:
+        if self.setup.has_icu_capacity:
             days_over = self._days_over(batch, "icu_beds_in_use", "icu_capacity")
             columns["days_over_icu_capacity"] = days_over
         return pd.DataFrame(columns)
@@ -84,15 +84,17 @@ class Measures:
         for begin, __ in schedule.stretches(0, np.inf):
             beds = schedule.values_on(begin, batch.values)[name]
             capacity[:, days >= begin] = np.reshape(beds, (-1, 1))
-        return share_of_steps_over(self._named(batch)[in_use], capacity).sum(axis=1)
+        over = share_of_steps_over(self._named(batch)[in_use], capacity)
+        return over[:, self.setup.today :].sum(axis=1)
 
     def _peaks(self, curves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Size and day, from a parabola through the highest day and its neighbours."""
         runs, last = np.arange(len(curves)), self.setup.days
-        top = curves.argmax(axis=1)
+        first = self.setup.today
+        top = first + curves[:, first:].argmax(axis=1)
         before, size, after = (curves[runs, np.clip(top + shift, 0, last)] for shift in (-1, 0, 1))
         bend = 2 * size - before - after
-        is_round = self.is_smooth & (top > 0) & (top < last) & (bend > 0)
+        is_round = self.is_smooth & (top > first) & (top < last) & (bend > 0)
         for change, __ in self.setup.schedule.stretches(0, last)[1:]:
             # Where an intervention cuts the rise short, the peak is a corner.
             is_round &= abs(top - change) >= 1

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from epidash.analysis.ensembles.bands import BandCollector, Ensemble
+from epidash.analysis.ensembles.fitted import has_fit_errors, solve_fitted
 from epidash.analysis.ensembles.measures import Measures
 from epidash.i18n import _, format_number
 from epidash.models.declaration import Model
@@ -68,11 +69,17 @@ def uncertainty(
     """
     setup, seed = run.setup.on(strata), checked_seed(seed)
     runs = checked_runs(runs, FEWEST_RUNS, usual_runs(setup.model))
-    checked = checked_ranges(setup, ranges)
-    varied = values_at(setup, checked, latin_hypercube(runs, len(checked), seed))
+    is_fitted = has_fit_errors(setup)
+    checked = checked_ranges(setup, ranges) if ranges or not is_fitted else ()
+    varied = values_at(setup, checked, latin_hypercube(runs, len(checked), seed)) if checked else {}
     measures = Measures(setup)
     collector = BandCollector(measures, runs)
-    for batch in solve_varied(setup, varied, list(measures.sums.values()), progress):
+    sums = list(measures.sums.values())
+    if is_fitted:
+        batches = solve_fitted(setup, varied, runs, seed, sums, progress)
+    else:
+        batches = solve_varied(setup, varied, sums, progress)
+    for batch in batches:
         collector.add(batch)
     warnings = [
         _(

@@ -10,7 +10,7 @@ from epidash.inference.fitting.parameter_vector import ParameterVector
 from epidash.inference.fitting.problem import Problem
 
 _MOST_FUTURE_CHANGES = 60
-_RECENT_DAYS = 180
+RECENT_CHANGE_DAYS = 180
 
 
 def curve_tables(
@@ -73,7 +73,7 @@ def _drift(whole: ParameterVector, last_day: int) -> np.ndarray:
     if not whole.changes or not ahead:
         return np.zeros((*whole.trend.shape, 0))
     stride = -(-ahead // _MOST_FUTURE_CHANGES)
-    since = max(min(last_day - _RECENT_DAYS, whole.changes[-2:][0]), 0)
+    since = max(min(last_day - RECENT_CHANGE_DAYS, whole.changes[-2:][0]), 0)
     recent = whole.jumps[np.array(whole.changes) >= since]
     shock = np.sqrt(stride * np.sum(recent**2) / (last_day - since))
     return shock * whole.step_slopes(np.arange(last_day, whole.setup.days, stride))

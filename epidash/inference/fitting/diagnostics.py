@@ -122,6 +122,7 @@ def assumptions_of(vector: ParameterVector, assumed: Mapping[str, Estimate]) -> 
             upper=format_number(found.upper),
         )
     unstated = {*vector.free, *assumed, *unknowns.sizes(model)}
+    unstated |= {name for name in model.capacities if vector.values[name] == model.defaults[name]}
     fixed = [
         f"{name} = {format_number(vector.values[name])}"
         for name in model.defaults

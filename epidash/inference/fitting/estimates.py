@@ -27,6 +27,8 @@ class Estimates:
     r0: Estimate | None
     levels: list[Estimate]
     reproduction: list[Estimate | None]
+    others: list[ParameterVector]
+    """The fits with half and twice the assumed parameters."""
 
 
 def estimates_of(
@@ -49,7 +51,7 @@ def estimates_of(
         value = vector.values[key]
         parameters[key] = Estimate(value, value / ASSUMED_WITHIN, value * ASSUMED_WITHIN)
     if name is None:
-        return Estimates(parameters, tuple(unbounded), None, [], [])
+        return Estimates(parameters, tuple(unbounded), None, [], [], others)
     levels, reproduction = np.split(np.array(_periods(covariance, others)), 2)
     # Where R0 is a parameter, a second search for its interval would end at other numbers.
     r0 = parameters.get(name) if name in vector.free else None
@@ -61,6 +63,7 @@ def estimates_of(
         r0,
         [parameters.get(name, levels[0]), *levels[1:]],
         [item if np.isfinite(item.estimate) else None for item in reproduction],
+        others,
     )
 
 

@@ -15,6 +15,7 @@ from epidash.inference.fitting.observations import WEEK, Observations
 from epidash.inference.fitting.optimise import Solution
 from epidash.inference.fitting.options import FitOptions
 from epidash.inference.fitting.parameter_vector import ParameterVector
+from epidash.inference.fitting.past import past_of
 from epidash.inference.fitting.problem import Problem, build_problem
 from epidash.inference.fitting.profile import linear_interval, profile_interval
 from epidash.inference.fitting.result import Fit, Period
@@ -45,7 +46,7 @@ def fit_model(
     curves = curve_tables(problem, covariance, ahead)
     starts = [data.calendar.at(day) for day in (data.first_day, *vector.changes)]
     ranges = {name: found.parameters[name] for name in assumed}
-    warnings = diagnostics.parameter_warnings(vector, found, data.calendar)
+    warnings = tuple(diagnostics.parameter_warnings(vector, found, data.calendar))
     return Fit(
         model=model.key,
         likelihood=plan.likelihood,
@@ -76,6 +77,8 @@ def fit_model(
         warnings=(*diagnostics.curve_warnings(covariance, curves, cases), *warnings),
         assumptions=tuple(diagnostics.assumptions_of(vector, ranges)),
         remarks=data.notes,
+        parameter_warnings=warnings,
+        past=past_of(covariance, found.others),
     )
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from epidash.cases.notes import Note
 from epidash.inference.fitting.options import Likelihood
 from epidash.inference.fitting.window import Calendar
+from epidash.simulation.past import Past
 from epidash.simulation.schedule import Intervention
 
 
@@ -103,6 +104,10 @@ class Fit:
     assumptions: tuple[str, ...]
     remarks: tuple[Note, ...]
     """What was left out of the data or repaired."""
+    parameter_warnings: tuple[str, ...]
+    """Those of `warnings` that are about single parameters."""
+    past: Past
+    """What a run needs to go on from the end of the data."""
 
     @property
     def values(self) -> dict[str, float]:

@@ -1,6 +1,6 @@
 """Runs that differ in their parameters."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,14 +10,26 @@ from epidash.progress import Progress
 from epidash.simulation.ensemble.batches import Batch, Pace, Sums, batch_slices, sum_weights
 from epidash.simulation.ensemble.ranges import blame_run
 from epidash.simulation.ensemble.stepping import Stepper
+from epidash.simulation.schedule import Schedule
 from epidash.simulation.setup import Setup, default_solver
 from epidash.simulation.solvers import solve
 
 
 def solve_varied(
-    setup: Setup, varied: Mapping[str, np.ndarray], sums: Sums, progress: Progress | None = None
+    setup: Setup,
+    varied: Mapping[str, np.ndarray],
+    sums: Sums,
+    progress: Progress | None = None,
+    schedule_of: Callable[[slice | int], Schedule] | None = None,
 ) -> Iterator[Batch]:
-    """A run for each entry of the arrays in `varied`, always by the model's accurate solver."""
+    """A run for each entry of the arrays in `varied`, always by the model's accurate solver.
+
+    `schedule_of` gives the schedule of one run or a slice of them, if they differ in that too.
+    """
+
+    def scheduled(members: slice | int) -> Setup:
+        return replace(setup, schedule=schedule_of(members)) if schedule_of else setup
+
     setup = replace(setup, solver=default_solver(setup.model), points_per_day=1)
     runs, pace = len(next(iter(varied.values()))), Pace(progress)
     weights = sum_weights(setup.system.names, sums)
@@ -29,7 +41,7 @@ def solve_varied(
         values = {**setup.values, **{name: drawn[part] for name, drawn in varied.items()}}
         count = part.stop - part.start
         if is_in_step:
-            stepper = Stepper(setup, values, count, weights)
+            stepper = Stepper(scheduled(part), values, count, weights)
             curves, left = stepper.solve(), stepper.given_up
         else:
             curves, left = np.empty((count, setup.days + 1, len(sums))), np.ones(count, bool)
@@ -37,7 +49,8 @@ def solve_varied(
             pace((part.start + count * done / left.sum()) / runs)
             member = part.start + index
             try:
-                run = solve(setup.with_values({n: drawn[member] for n, drawn in varied.items()}))
+                own = {name: drawn[member] for name, drawn in varied.items()}
+                run = solve(scheduled(member).with_values(own))
             except InputError as error:
                 raise blame_run(varied, member, error) from None
             curves[index] = run.totals @ weights

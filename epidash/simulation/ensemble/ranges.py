@@ -56,6 +56,8 @@ def checked_ranges(setup: Setup, ranges: Ranges) -> tuple[Range, ...]:
 def _checked_range(setup: Setup, name: str, given: Any) -> Range:
     parameter, set_value = setup.model.parameter(name), setup.values[name]
     shown = plain_name(parameter.label, name)
+    if name in setup.unknown_beds:
+        raise input_error("{name} has a range but no value. Enter your beds first.", name=shown)
     if not isinstance(given, tuple | list) or len(given) not in (2, 3):
         raise input_error("Give the range of {name} as its lowest and highest value.", name=shown)
     low, high = (checked_parameter(parameter, end) for end in given[:2])

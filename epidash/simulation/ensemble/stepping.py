@@ -122,7 +122,7 @@ class Stepper:
         model, schedule = self.setup.model, self.setup.schedule
         at_risk = {flow.source for flow in model.flows if "infections" in flow.counts}
         is_refilled = any(flow.target in at_risk for flow in model.flows if flow.target)
-        followed = model.infected if is_refilled or schedule.spans or schedule.season else ()
+        followed = model.infected if is_refilled or schedule.all_spans or schedule.season else ()
         return np.isin(self.setup.system.names, followed)[self.rows, None]
 
     def _stages(

@@ -119,7 +119,7 @@ def integrate_delayed(
 
 
 def _changed(setup: Setup) -> set[str]:
-    return {span.parameter for span in setup.schedule.spans}
+    return {span.parameter for span in setup.schedule.all_spans}
 
 
 def _slope(name: str) -> sympy.Symbol:

@@ -10,7 +10,7 @@ from epidash.scenarios.analyses import GoalSettings
 from epidash.simulation.setup import Setup
 from epidash.views.analyses import AnalysisView
 from epidash.views.document import Section
-from epidash.views.wording import format_people, name_day
+from epidash.views.wording import format_people, name_day, rewrites_past
 
 
 def seek(setup: Setup, wanted: GoalSettings, progress: Progress = no_progress) -> Goal | None:
@@ -38,7 +38,7 @@ def goal_findings(goal: Goal) -> list[str]:
         for day in (goal.measure.start, goal.measure.end)
     )
     cuts_contacts = goal.measure.parameter != setup.model.transmission
-    if goal.limit is None and setup.model.has_icu_capacity:
+    if goal.limit is None and setup.has_icu_capacity:
         aim = _("Goal: the beds in use stay within capacity, in intensive care too.")
     elif goal.limit is None:
         aim = _("Goal: the beds in use stay within capacity.")
@@ -76,6 +76,8 @@ def goal_findings(goal: Goal) -> list[str]:
     sentences = [f"{aim} {period}" if best.cut or not goal.is_met else aim, answer]
     if len(setup.schedule.spans) > 1 or setup.campaigns:
         sentences.append(_("The scenario’s own interventions apply as well."))
+    if setup.past and goal.measure.start < setup.past.last_day:
+        sentences.append(rewrites_past([goal.measure.name], setup, setup.past.last_day))
     if goal.fails_again_at is not None:
         sentences.append(
             _(

@@ -12,6 +12,7 @@ from epidash.progress import Progress
 from epidash.scenarios.analyses import HeatMapSettings
 from epidash.simulation.setup import Setup
 from epidash.views.analyses import AnalysisView
+from epidash.views.analyses.fitted import varied_past
 from epidash.views.document import Section
 
 TITLE = N_("Sensitivity: two parameters at once")
@@ -33,7 +34,7 @@ def heat_map_section(
     )
     found = vary_two_parameters(setup, x, y, settings.output, progress=progress)
     figure = heat_map_chart(setup, found, get_output(setup.model, settings.output))
-    return Section(_(TITLE), found.notes, [figure])
+    return Section(_(TITLE), [*found.notes, *varied_past(setup, (x[0], y[0]))], [figure])
 
 
 ANALYSIS = AnalysisView("heat_map", heat_map_section, order=21)

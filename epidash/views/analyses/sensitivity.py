@@ -15,6 +15,7 @@ from epidash.scenarios.analyses import SensitivitySettings
 from epidash.simulation.checks import checked_number
 from epidash.simulation.setup import Setup
 from epidash.views.analyses import AnalysisView
+from epidash.views.analyses.fitted import varied_past
 from epidash.views.document import Cell, Section, Table
 
 TITLE = N_("Sensitivity: one parameter at a time")
@@ -25,7 +26,7 @@ def _section(setup: Setup, settings: SensitivitySettings) -> Section:
     percent = checked_number(_("The percentage"), settings.percent, PERCENT_LIMITS)
     found = vary_each_parameter(setup, output.key, percent)
     changes, elasticities = found.changes, r0_elasticities(setup)
-    paragraphs, figures = list(found.notes), []
+    paragraphs, figures = [*found.notes, *varied_past(setup, list(changes.index))], []
     largest = changes.abs().max(axis=1).dropna()
     if not largest.empty:
         first = str(largest.index[0])

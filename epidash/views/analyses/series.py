@@ -39,7 +39,7 @@ def _section(setup: Setup, settings: SeriesSettings) -> Section:
     ]
     figures = [polynomial_chart(setup, series), error_chart(setup, series)]
     paragraphs = [_validity(series, setup.days)]
-    if setup.schedule.spans:
+    if setup.schedule.all_spans:
         paragraphs.append(_("The polynomial knows nothing of interventions after day 0."))
     if setup.schedule.season:
         paragraphs.append(

@@ -6,6 +6,7 @@ from typing import Any
 from epidash.analysis.ensembles import stochastic_runs
 from epidash.analysis.ensembles.ranges import FEWEST_RUNS
 from epidash.analysis.ensembles.stochastic import StochasticRuns
+from epidash.errors import input_error
 from epidash.figures.ensembles import EnsembleCharts
 from epidash.i18n import _, format_fixed, format_percent
 from epidash.progress import Progress
@@ -27,6 +28,11 @@ from epidash.views.wording import format_chance, name_day
 def stochastic_summary(
     setup: Setup, settings: StochasticSettings, progress: Progress | None = None
 ) -> EnsembleSummary:
+    if setup.past:
+        raise input_error(
+            "Chance events would replay the fitted past, which is known. For a run that goes on "
+            "from a fit, use “Ranges and bands”."
+        )
     run = solve(setup)
     runs: Any = settings.runs
     result = stochastic_runs(run, runs=runs, seed=settings.seed, progress=progress)

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from epidash.analysis.ensembles import sobol_indices, uncertainty
+from epidash.analysis.ensembles.fitted import has_fit_errors
 from epidash.analysis.ensembles.ranges import UncertaintyRuns
 from epidash.errors import input_error
 from epidash.figures.chart import Figure
@@ -26,6 +27,7 @@ from epidash.views.analyses.ensemble_summary import (
     bands_caution,
     capacity_summary,
 )
+from epidash.views.analyses.fitted import fit_uncertainty, varied_past
 from epidash.views.document import Cell, Headline, Range, Section, Summary, Table
 
 _RANKED = ("peak_beds", "days_over_capacity", "peak", "deaths", "infections", "peak_day")
@@ -35,7 +37,7 @@ _RANKED = ("peak_beds", "days_over_capacity", "peak", "deaths", "infections", "p
 def uncertainty_summary(
     setup: Setup, settings: UncertaintySettings, progress: Progress = no_progress
 ) -> EnsembleSummary | None:
-    if not settings.ranges:
+    if not (settings.ranges or has_fit_errors(setup)):
         return None
     ranges = {item.parameter: (item.low, item.high, item.shape) for item in settings.ranges}
     if len(ranges) < len(settings.ranges):
@@ -46,13 +48,16 @@ def uncertainty_summary(
     result = uncertainty(
         run, ranges, runs=runs, seed=seed, progress=lambda share: progress(share * part)
     )
+    of_fit = [_("the uncertainty of the fit")] * has_fit_errors(setup)
     caption = _("Ranges: {ranges}. Runs: {runs}; seed: {seed}.").format(
-        ranges=_listed(result), runs=format_fixed(result.runs), seed=seed
+        ranges="; ".join(filter(None, [*of_fit, _listed(result)])),
+        runs=format_fixed(result.runs),
+        seed=seed,
     )
     title = _("{subject}, over the ranges")
     figures = EnsembleCharts(result, run, _("With the set values"), caption, title).charts()
     intervals = OutcomeIntervals(setup, result.outcomes)
-    tables = [intervals.table(_("Intervals over the ranges")), _ranges(result)]
+    tables = [intervals.table(_("Intervals over the ranges")), *[_ranges(result)] * bool(ranges)]
     shortage = _("Over the ranges in “Uncertainty”, the chance of too few beds is {chance}.")
     beds, (headlines, peak) = capacity_summary(result, shortage), _main_outcomes(intervals)
     findings = [*beds.findings, peak]
@@ -72,9 +77,14 @@ def uncertainty_summary(
         "These intervals hold only if the model and the ranges are right. Each parameter is drawn "
         "independently of the others, and chance events are left out."
     )
+    if of_fit and len(ranges) > 1:
+        limits += " " + _("Which range matters is judged without the uncertainty of the fit.")
     tables.append(band_table(_("Bands over the ranges"), result))
+    findings += fit_uncertainty(setup, ranges)
     opening = Summary(findings=[peak], warnings=beds.warnings)
-    summary = Summary([*beds.headlines, *headlines], findings, result.warnings)
+    summary = Summary(
+        [*beds.headlines, *headlines], findings, [*result.warnings, *varied_past(setup, ranges)]
+    )
     section = Section(_("Uncertainty"), [limits, bands_caution()], figures, tables, opening)
     return EnsembleSummary(summary, section)
 

@@ -24,7 +24,7 @@ from epidash.inference.fitting.result import Estimate, Fit
 from epidash.inference.fitting.unknowns import REPORTING, parameter_of, reported_scale, sizes
 from epidash.models.declaration import Model
 from epidash.models.diseases import DISEASES
-from epidash.simulation import Intervention, simulate
+from epidash.simulation import simulate
 from epidash.simulation.checks import checked_parameter
 from epidash.views.document import Cell, Headline, Range, Summary, Table, daily_table
 
@@ -40,10 +40,6 @@ class GeneralView:
     @property
     def days(self) -> int:
         return self.fit.days
-
-    @property
-    def interventions(self) -> tuple[Intervention, ...]:
-        return self.fit.interventions
 
     @cached_property
     def charts(self) -> FitCharts:

@@ -31,7 +31,6 @@ from epidash.inference.fitting.study import (
 )
 from epidash.models.declaration import Model
 from epidash.models.registry import get_model
-from epidash.simulation import Intervention
 from epidash.views.document import Cell, Headline, Range, Summary, Table, daily_table
 from epidash.views.fit.general import fit_title
 from epidash.views.model.ternopil import projection_headline
@@ -45,7 +44,6 @@ class StudyView:
     cases: CaseSeries
     model: Model
     options: FitOptions
-    interventions: tuple[Intervention, ...] = ()
 
     @property
     def days(self) -> int:

@@ -8,9 +8,11 @@ from epidash.figures.comparison import comparison_charts
 from epidash.i18n import _, format_fixed, format_percent
 from epidash.scenarios.model import ModelScenario
 from epidash.scenarios.saved import compared_scenarios
+from epidash.simulation.run import Run
 from epidash.simulation.setup import Setup
 from epidash.views.document import Section
 from epidash.views.model.comparison_tables import difference_table, outcome_table, settings_table
+from epidash.views.model.fitted import departures, fit_warnings, provenance
 from epidash.views.model.strategies import is_strategy, not_over, strategy_section
 from epidash.views.model.view import model_view
 from epidash.views.wording import format_people
@@ -40,6 +42,7 @@ def comparison_section(scenario: ModelScenario) -> Section | None:
         *strategies.lead.findings,
         *(_infections_averted(comparison, member) for member in comparison.members[1:]),
         *_cautions(comparison, setups),
+        *_fit_cautions(named, runs),
         *strategies.lead.warnings,
     ]
     tables = [difference_table(comparison), outcome_table(comparison), settings_table(setups)]
@@ -80,6 +83,18 @@ def _infections_averted(comparison: RunComparison, member: ComparedRun) -> str:
     return sentence.format(
         name=member.name, reference=reference.name, count=format_people(abs(averted)), share=share
     )
+
+
+def _fit_cautions(named: Mapping[str, ModelScenario], runs: Mapping[str, Run]) -> Iterator[str]:
+    first, *others = (item.fitted for item in named.values())
+    differ = any(record != first for record in others)
+    if differ:
+        yield _("The scenarios do not rest on the same fit, which may itself cause differences.")
+    for name, item in named.items():
+        texts = departures(runs[name], item)
+        if differ and item.fitted:
+            texts += [provenance(runs[name].setup, item.fitted), *fit_warnings(item.fitted)]
+        yield from (_about(name, text) for text in texts)
 
 
 def _cautions(comparison: RunComparison, setups: Mapping[str, Setup]) -> Iterator[str]:

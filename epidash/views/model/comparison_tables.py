@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 
 from epidash.analysis.comparison import RunComparison
-from epidash.figures.runs import name_ages
+from epidash.figures.runs import as_it_applies, name_ages
 from epidash.i18n import N_, _, format_date, format_fixed, format_number
 from epidash.simulation.schedule import Span
 from epidash.simulation.setup import Setup
@@ -94,7 +94,9 @@ def _settings(setup: Setup) -> Iterator[tuple[str, str]]:
     model = setup.model
     yield "model", _(model.label)
     for item in model.parameters:
-        yield f"value {item.name}", f"{_(item.label)}: {format_number(setup.values[item.name], 6)}"
+        if item.name not in setup.unknown_beds:
+            label, value = _(as_it_applies(item, setup).label), setup.values[item.name]
+            yield f"value {item.name}", f"{label}: {format_number(value, 6)}"
     if groups := groups_of(setup):
         yield "ages", name_ages(groups)
         yield "bands", f"{_('Age bands')}: {', '.join(groups.names)}"

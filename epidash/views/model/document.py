@@ -10,10 +10,12 @@ from epidash.dates import date_of
 from epidash.errors import InputError
 from epidash.figures.chart import Figure
 from epidash.figures.flow_diagram import flow_diagram
-from epidash.i18n import N_, _, format_number
+from epidash.figures.runs import as_it_applies
+from epidash.i18n import _, format_number
 from epidash.models.declaration import COUNTER_LABELS, ILLUSTRATIVE, Parameter
 from epidash.models.notation import equations_text
 from epidash.scenarios.analyses import analysis_settings
+from epidash.scenarios.fitted import FitRecord
 from epidash.scenarios.model import ModelScenario, RunScenario
 from epidash.simulation.run import Run
 from epidash.simulation.setup import Setup
@@ -25,6 +27,7 @@ from epidash.views.model.ages import age_assumptions, age_section, age_sources, 
 from epidash.views.model.comparison import comparison_section
 from epidash.views.model.comparison_tables import describe_change
 from epidash.views.model.equations import equation_notes
+from epidash.views.model.fitted import fit_section, fitted_source, name_data
 from epidash.views.model.strategies import campaign_table
 from epidash.views.model.view import model_view
 from epidash.views.wording import model_credit, name_day
@@ -42,6 +45,8 @@ def model_document(scenario: ModelScenario) -> Document:
     summary, title = view.summary(), _("Simulation: {model}").format(model=_(setup.model.label))
     found = [results, comparison_section(scenario), age_section(view.run, view.drawn.baseline)]
     sources = _data_sources(scenario)
+    if record := scenario.fitted:
+        found.append(fit_section(setup, record))
     if scenario.ages:
         method = _(
             "This is a simulation under the stated assumptions, not a forecast. Age groups meet as "
@@ -51,7 +56,7 @@ def model_document(scenario: ModelScenario) -> Document:
         sources += age_sources(setup, scenario.ages)
     sections = list(filter(None, found))
     own = Document(
-        summary.title if scenario.observed else title,
+        summary.title if scenario.observed or record else title,
         summary.qualified_by(sections),
         sections,
         [method],
@@ -87,6 +92,7 @@ def run_document(
     model = setup.model.unsplit
     notes = equation_notes(has_ages=bool(groups_of(setup)), has_campaigns=bool(setup.campaigns))
     further, seeds, failures = _analyses(scenario)
+    record = scenario.fitted if isinstance(scenario, ModelScenario) else None
     equations = Table(
         _("Equations"),
         [_("Each group’s change per day, followed by the definitions it uses")],
@@ -108,7 +114,7 @@ def run_document(
             [_period(setup), *assumptions, *_season(setup)],
             tables=[
                 *([_intervention_table(setup)] if setup.schedule.spans else []),
-                _parameter_table(setup),
+                _parameter_table(setup, record),
                 *assumed_tables,
             ],
         ),
@@ -116,7 +122,7 @@ def run_document(
     ]
     return Document(
         title=scenario.name.strip() or own.title,
-        summary=_with_cautions(own.summary.qualified_by(further), setup, failures),
+        summary=_with_cautions(own.summary.qualified_by(further), setup, record, failures),
         sections=sections,
         method=method,
         sources=[*model_credit(model), *own.sources],
@@ -124,11 +130,13 @@ def run_document(
     )
 
 
-def _with_cautions(summary: Summary, setup: Setup, failures: list[str]) -> Summary:
+def _with_cautions(
+    summary: Summary, setup: Setup, record: FitRecord | None, failures: list[str]
+) -> Summary:
     """What is plain to whoever moved the sliders, but not to a reader of the report."""
     simulated = _("These are simulated results of the model “{model}”, not a forecast.")
     parameters = setup.model.parameters
-    untouched = sum(_source(setup, item) == ILLUSTRATIVE for item in parameters)
+    untouched = sum(_source(setup, record, item) == _(ILLUSTRATIVE) for item in parameters)
     illustrative = _(
         "Parameters with illustrative values, not estimated for any place: {count} of {total}. "
         "See “Assumptions”."
@@ -165,6 +173,8 @@ def _analyses(scenario: RunScenario) -> tuple[list[Section], dict[str, int], lis
 def _data_sources(scenario: ModelScenario) -> list[str]:
     observed = scenario.observed.data if scenario.observed else None
     names = [observed.source or observed.name] if observed else []
+    if scenario.fitted and not observed:
+        names.append(name_data(scenario.fitted))
     names += [scenario.age_reports.name] if scenario.ages and scenario.age_reports else []
     credits = [_("Data: {source}").format(source=name) for name in names]
     return [
@@ -179,9 +189,15 @@ def _period(setup: Setup) -> str:
     )
 
 
-def _parameter_table(setup: Setup) -> Table:
+def _parameter_table(setup: Setup, record: FitRecord | None) -> Table:
     rows: list[list[Cell]] = [
-        [_(item.label), item.symbol, setup.values[item.name], _(item.unit), _(_source(setup, item))]
+        [
+            _(as_it_applies(item, setup).label),
+            item.symbol,
+            None if item.name in setup.unknown_beds else setup.values[item.name],
+            _(item.unit),
+            _source(setup, record, item),
+        ]
         for item in setup.model.parameters
     ]
     return Table(
@@ -192,13 +208,17 @@ def _parameter_table(setup: Setup) -> Table:
     )
 
 
-def _source(setup: Setup, parameter: Parameter) -> str:
-    """Where the value comes from, untranslated. A study is credited only for its own value."""
+def _source(setup: Setup, record: FitRecord | None, parameter: Parameter) -> str:
+    """Where the value comes from. A study is credited only for its own value."""
+    if parameter.name in setup.unknown_beds:
+        return _("Not entered")
+    if fitted := fitted_source(setup, record, parameter.name):
+        return fitted
     value = setup.values[parameter.name]
     preset = setup.model.preset(setup.preset) if setup.preset else None
     if preset and preset.values.get(parameter.name) == value:
-        return preset.source
-    return parameter.source if value == parameter.default else N_("Set in this scenario")
+        return _(preset.source)
+    return _(parameter.source) if value == parameter.default else _("Set in this scenario")
 
 
 def _intervention_table(setup: Setup) -> Table:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from epidash.analysis.outcomes import BedUse, Outcomes, Peak, bed_capacity, summarise
+from epidash.analysis.outcomes import BedUse, Outcomes, Peak, bed_capacity, find_peak, summarise
 from epidash.analysis.reproduction import basic_reproduction_number
 from epidash.i18n import _, format_fixed, format_number, format_percent
 from epidash.simulation.run import Run
@@ -18,6 +18,8 @@ def summarise_run(run: Run, baseline: Run | None) -> Summary:
     if outcomes.beds:
         headlines = _hospital_headlines(run, outcomes, outcomes.beds)
         findings = [_beds(setup, outcomes.beds, outcomes.icu_beds), *findings]
+    elif setup.unknown_beds:
+        headlines = _hospital_headlines(run, outcomes, None)
     else:
         headlines = _outbreak_headlines(setup, outcomes)
     if (icu := outcomes.icu_beds) and icu.first_day_over is not None:
@@ -52,7 +54,7 @@ def why_raised(setup: Setup) -> str:
     model, values = setup.model, setup.values
     usual = basic_reproduction_number(model, values, setup.strata) or 0
     alone = (
-        replace(setup.schedule, spans=(span,)).values_on(span.start, values)
+        replace(setup.schedule, spans=(span,), history=()).values_on(span.start, values)
         for span in setup.schedule.spans
     )
     # A run with campaigns only has none of these, and is one that slows the spread.
@@ -125,10 +127,15 @@ def _peak_of_capacity(key: str, label: str, run: Run, beds: BedUse, capacity: st
     return replace(headline, detail=detail)
 
 
-def _hospital_headlines(run: Run, outcomes: Outcomes, beds: BedUse) -> list[Headline]:
+def _hospital_headlines(run: Run, outcomes: Outcomes, beds: BedUse | None) -> list[Headline]:
     setup = run.setup
     by = by_the_end(setup)
-    if icu := outcomes.icu_beds:
+    if beds is None:
+        in_use = [
+            _peak("peak", _("Peak beds in use"), setup, find_peak(run, setup.model.beds)),
+            Headline("overflow", _("Days over capacity"), "–", _("no beds are entered")),
+        ]
+    elif icu := outcomes.icu_beds:
         in_use = [
             _peak_of_capacity("peak", _("Peak beds in use"), run, beds, "capacity"),
             _days_over("overflow", _("Days over capacity"), setup, beds),
@@ -160,6 +167,11 @@ def _course(setup: Setup, outcomes: Outcomes) -> str:
         return _("Nobody is infectious in this run, so nothing spreads.")
     if peak.is_at_end:
         sentence = _("The number infectious is still rising on {day}, at {peak}: run more days.")
+    elif peak.day == setup.today > 0:
+        sentence = _(
+            "With these settings the number infectious stays below the {peak} of {day}, and there "
+            "are {infections} infections by {end}."
+        )
     elif peak.day == 0:
         sentence = _(
             "The number infectious never exceeds its starting value of {peak}; there are "
@@ -187,7 +199,9 @@ def _beds(setup: Setup, beds: BedUse, icu: BedUse | None) -> str:
     if beds.first_day_over is None:
         sentence = _("In this run the beds suffice until {end}: at most {peak} are in use.")
         return sentence.format(end=name_day(setup, setup.days), peak=format_people(beds.peak.size))
-    if beds.is_over_at_end:
+    if beds.first_day_over == setup.today > 0:
+        sentence = _("The beds are already short on {day}; days over capacity from then: {days}.")
+    elif beds.is_over_at_end:
         sentence = _("The beds run out on {day} and are still short when the run ends.")
     else:
         sentence = _("The beds run out on {day}; days over capacity: {days}.")

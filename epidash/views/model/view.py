@@ -16,6 +16,7 @@ from epidash.simulation.run import Run
 from epidash.views.document import Summary
 from epidash.views.model.ages import age_cautions
 from epidash.views.model.findings import summarise_run
+from epidash.views.model.fitted import with_fit
 from epidash.views.wording import run_title
 
 
@@ -33,10 +34,11 @@ class RunView:
 
     def summary(self) -> Summary:
         summary, model = summarise_run(self.run, self.drawn.baseline), self.run.setup.model
-        observed = self.scenario.observed
-        place = observed.data.to_series().place if observed else ""
+        observed, record = self.scenario.observed, self.scenario.fitted
+        place = observed.data.to_series().place if observed else record.region if record else ""
         warnings = [*summary.warnings, *age_cautions(self.run.setup)]
         summary = replace(summary, title=run_title(self.run.setup, place), warnings=warnings)
+        summary = with_fit(summary, self.run, self.scenario)
         # An own model's results never appear without what was assumed to get them.
         if isinstance(model, OwnModel) and model.assumptions:
             return replace(summary, warnings=[*summary.warnings, " ".join(model.assumptions)])

@@ -3,7 +3,18 @@
 from dataclasses import replace
 from typing import Any
 
-from dash import Input, Output, State, ctx, dcc, html, no_update, set_props
+from dash import (
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    clientside_callback,
+    ctx,
+    dcc,
+    html,
+    no_update,
+    set_props,
+)
 
 from epidash.errors import InputError
 from epidash.figures.fitting import reports_alone
@@ -30,6 +41,8 @@ from epidash.web.fit_page.sidebar import general_models, sidebar
 from epidash.web.fit_page.state import FitState
 from epidash.web.jobs import Progress, job_callback, job_status
 from epidash.web.layout import SubTab, page_layout, sub_tabs
+from epidash.web.model_page.refit import with_new_fit
+from epidash.web.model_page.state import ModelState
 from epidash.web.results import card, chart_card, grid, note, showing_problems, table_view
 from epidash.web.state import STATE, Json, nonce, open_page, update_state
 from epidash.web.tabs import LiveView, state_showing
@@ -51,7 +64,7 @@ def layout(state: FitState) -> Any:
     ]
     details = [
         sub_tabs("further", *further),
-        *map(dcc.Store, ("fit-order", "fit-done", "fit-shown")),
+        *map(dcc.Store, ("fit-order", "fit-done", "fit-shown", "fit-model-tabs")),
     ]
     return page_layout(
         sidebar(state),
@@ -178,11 +191,21 @@ def _reset_sliders(state: FitState) -> None:
     update_state(state, {"view.by_hand": {}})
 
 
-@on_click("fit-use")
+clientside_callback(
+    ClientsideFunction("fitting", "modelTabs"),
+    Output("fit-model-tabs", "data"),
+    Input("fit-model-tabs", "id"),
+)
+
+
+@on_click("fit-use", State("fit-model-tabs", "data"))
 @showing_problems("fit-use-problem")
-def _use_parameters(state: FitState) -> None:
+def _use_parameters(state: FitState, tabs: dict[str, Json] | None) -> None:
     if view := finished_view(state):
-        open_page(state_showing(what_if(state.to_fit(), view)))
+        fresh = state_showing(what_if(state.to_fit(), view))
+        assert isinstance(fresh, ModelState)
+        kept = (tabs or {}).get(fresh.tab)
+        open_page(with_new_fit(ModelState.checked(kept) if kept else None, fresh))
 
 
 @on_click("fit-compare")

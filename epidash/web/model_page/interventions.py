@@ -102,14 +102,9 @@ def _add(state: SimulationState) -> None:
         name=_("Measure {number}").format(number=count + 1),
         parameter=model.transmission if model.transmission in names else names[0],
         amount=0.6,
-        **_first_period(state),
+        **state.new_period(),
     )
-    update_state(state, {("interventions", count): entry.model_dump()})
-
-
-def _first_period(state: SimulationState) -> dict[str, Any]:
-    days = state.days if isinstance(state.days, int | float) else state.declaration().days
-    return {"start": round(days / 5), "end": round(days / 2)}
+    update_state(state, state.with_entry("interventions", entry.model_dump()))
 
 
 @on_click({"add-measure": ALL})
@@ -117,9 +112,9 @@ def _add_measure(state: ModelState) -> None:
     kind = ctx.triggered_id["add-measure"]
     ages = _oldest_ages(state) if kind == SHIELD else None
     entry = MeasureEntry(
-        kind=kind, strength=MEASURES[kind].strength, ages=ages, **_first_period(state)
+        kind=kind, strength=MEASURES[kind].strength, ages=ages, **state.new_period()
     )
-    update_state(state, {"measures": [*state.measures, entry.model_dump()]})
+    update_state(state, state.with_entry("measures", entry.model_dump()))
 
 
 def _oldest_ages(state: ModelState) -> str:
@@ -142,7 +137,8 @@ def _add_campaign(state: ModelState) -> None:
         has_ages=bool(state.ages),
         has_severity="admissions" in model.counters,
     )
-    update_state(state, {"campaigns": [*state.campaigns, entry]})
+    entry["start"] = state.first_free_day() or 0
+    update_state(state, state.with_entry("campaigns", entry))
 
 
 def _added(state: ModelState) -> list[str]:

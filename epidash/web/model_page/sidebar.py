@@ -17,9 +17,12 @@ from epidash.web import controls
 from epidash.web.callbacks import on_click, on_input
 from epidash.web.model_page.age_switch import following
 from epidash.web.model_page.ages import age_controls
+from epidash.web.model_page.fitted import as_fitted, bed_fields, fit_buttons, past_of
+from epidash.web.model_page.refit import AREA
 from epidash.web.model_page.state import ModelState
 from epidash.web.results import note
 from epidash.web.state import OWN, open_page, update_state
+from epidash.web.undo import undo_notice
 
 _MOST_SLIDERS = 5
 _USUAL_DAYS = 1500
@@ -31,13 +34,15 @@ def sidebar(state: ModelState) -> list[Any]:
     levels = [p for p in state.run_model().parameters if p.name not in model.defaults]
     sliders = [
         item
-        for item in (*model.featured_first, *levels)
+        for item in as_fitted(state, [*model.featured_first, *levels])
         if item.name not in unused and (item not in levels or item.name in state.parameters)
     ]
     start = [item for item in sliders if item.at_start and item.name not in model.featured]
     main, further = rate_sliders([item for item in sliders if item not in start])
     return [
+        undo_notice(state, AREA),
         *_model_choice(state, model),
+        *bed_fields(state),
         *age_controls(state),
         *main,
         days_slider(_USUAL_DAYS),
@@ -48,7 +53,7 @@ def sidebar(state: ModelState) -> list[Any]:
         controls.control_group("calendar", _("Calendar and seasons"), _calendar(model)),
         *([] if state.ages else _solver_choice(model)),
         controls.button(_("Remove the reported data"), "remove-observed")
-        if state.observed
+        if state.observed and not past_of(state)
         else None,
     ]
 
@@ -80,7 +85,9 @@ def _model_choice(state: ModelState, model: Model) -> list[Any]:
         if len(offered) > 1
         else None,
         note(_(model.summary)),
-        html.Div(
+        fit_buttons()
+        if past_of(state)
+        else html.Div(
             [
                 controls.select("preset", _("Preset"), presets, id="preset"),
                 controls.button(_("Reset"), "reset"),
@@ -164,4 +171,4 @@ def _apply_preset(state: ModelState, preset: str | None, clicks: int | None) -> 
 
 @on_click("remove-observed")
 def _remove_observed(state: ModelState) -> None:
-    open_page(state.changed(observed=None))
+    open_page(state.changed(observed=None, fitted=None))

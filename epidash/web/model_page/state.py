@@ -10,7 +10,9 @@ from epidash.scenarios.ages import AgesEntry
 from epidash.scenarios.base import Entered
 from epidash.scenarios.model import ModelScenario, declaration_of
 from epidash.simulation.ages.groups import AgeGroups
-from epidash.web.state import OWN, AnyScenario, Json, PageState
+from epidash.web.state import OWN, AnyScenario, Json, PageState, Path
+
+_SHORTEST_MEASURE = 14
 
 
 class SimulationState(PageState[AnyScenario]):
@@ -35,11 +37,30 @@ class SimulationState(PageState[AnyScenario]):
     def run_model(self) -> Model:
         return self.as_run()[0]
 
+    def first_free_day(self) -> int | None:
+        """The first day after the data that the run was fitted to, if there is any."""
+        return None
+
+    def new_period(self) -> Json:
+        """The `start` and `end` that a new measure gets: within the run, but after any data."""
+        days = self.days if isinstance(self.days, int | float) else self.declaration().days
+        if (start := self.first_free_day()) is None:
+            return {"start": round(days / 5), "end": round(days / 2)}
+        return {"start": start, "end": start + max(round((days - start) / 2), _SHORTEST_MEASURE)}
+
+    def with_entry(self, field: str, entry: Json) -> dict[Path, Any]:
+        """The changes that add an entry to a list, and lengthen a run that would end before it."""
+        changes: dict[Path, Any] = {field: [*getattr(self, field), entry]}
+        if isinstance(self.days, int | float) and self.days <= entry["start"]:
+            changes["days"] = entry["start"] + 2 * _SHORTEST_MEASURE
+        return changes
+
 
 class ModelState(SimulationState[ModelScenario]):
     options: Json = {}
     uploads: Json = {}
     observed: Json | None = None
+    fitted: Json | None = None
     kept: list[Json] = []
     ages: Json | None = None
     age_reports: Json | None = None
@@ -54,6 +75,7 @@ class ModelState(SimulationState[ModelScenario]):
         levels = [name for name in scenario.parameters if name.startswith("contacts_")]
         entered = {*scenario.declaration().defaults, *levels}
         values: Json = {name: value for name, value in setup.values.items() if name in entered}
+        values |= dict.fromkeys(setup.unknown_beds)
         if scenario.ages:
             # What the groups replace is kept for when they are switched off.
             plain = ModelScenario.starting_from(
@@ -86,6 +108,15 @@ class ModelState(SimulationState[ModelScenario]):
                 setup = self.run_alone().setup()
                 return setup.model, setup.values
         return super().as_run()
+
+    def first_free_day(self) -> int | None:
+        fields = {
+            name: getattr(self, name) for name in ("model", "start_date", "observed", "fitted")
+        }
+        with suppress(InputError):
+            last = ModelScenario.checked(fields).last_data_day()
+            return None if last is None else max(last + 1, 0)
+        return None
 
     def age_groups(self, **changes: Any) -> AgeGroups:
         """The checked groups, with some fields of `ages` replaced."""
