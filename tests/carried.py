@@ -10,8 +10,8 @@ from tests.inference.fitting.outbreaks import POPULATION, noisy, series
 
 LAST_DAY = 90
 HISTORY = (
-    Intervention("", "R0", 25, 55, value=0.6),
-    Intervention("", "R0", 55, value=1.5),
+    Intervention("", "R0", 25, 55, value=0.5),
+    Intervention("", "R0", 55, value=1.4),
 )
 
 

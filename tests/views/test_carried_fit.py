@@ -78,7 +78,7 @@ def test_the_history_is_no_intervention_and_stays_without_the_measures():
 def test_the_headline_gives_todays_r_and_the_slider_leaves_the_past_alone():
     shown, truth = headlines(carried()), true_run()
     assert "r0" not in shown and shown["r"].label == "R on 29 May 2021"
-    assert float(shown["r"].value) == pytest.approx(1.5 * truth["S"][-1] / truth["S"][0], abs=0.05)
+    assert float(shown["r"].value) == pytest.approx(1.4 * truth["S"][-1] / truth["S"][0], abs=0.05)
     moved = carried(values={"R0": 0.5})
     assert headlines(moved)["r"].detail == f"as set; the fit has {shown['r'].value}"
     past = slice(LAST_DAY + 1)
@@ -110,10 +110,11 @@ def test_no_capacity_is_shown_until_one_is_entered():
 
 
 def test_goal_seeking_cuts_what_applies_from_today():
-    setup = carried(values={"capacity": 120}).setup()
+    setup = carried(values={"capacity": 200}).setup()
     goal = weakest_measure(setup, LAST_DAY + 1)
+    assert goal.is_met and goal.best.cut > 0
     truth = true_run(1000, Intervention("", "R0", LAST_DAY + 1, scale=1 - goal.best.cut))
-    assert truth.total(setup.model.beds)[LAST_DAY:].max() == pytest.approx(120, rel=0.3)
+    assert truth.total(setup.model.beds)[LAST_DAY:].max() == pytest.approx(200, rel=0.1)
     assert "own interventions" not in " ".join(goal_findings(goal))
     early = replace(goal, measure=replace(goal.measure, start=60))
     assert "rewrites the past" in " ".join(goal_findings(early))
@@ -164,8 +165,10 @@ def test_the_runs_spread_as_the_fits_own_band_does():
 def test_the_chance_of_too_few_beds_needs_no_range_and_a_range_acts_from_today():
     peak = summarise(carried(values={"capacity": 1}).run()).beds.peak.size
     setup = carried(values={"capacity": peak}).setup()
-    chance = uncertainty_summary(setup, UncertaintySettings(runs=200)).summary.headlines[0]
-    assert chance.label == "Chance of too few beds" and 25 < int(chance.value[:-1]) < 75
+    # Without drift, the errors put as many runs above the fit's own peak as below it.
+    steady = setup.after(replace(setup.past, others=(), errors=replace(setup.past.errors, drift=0)))
+    chance = uncertainty_summary(steady, UncertaintySettings(runs=200)).summary.headlines[0]
+    assert chance.label == "Chance of too few beds" and 45 <= int(chance.value[:-1]) <= 55
     sure = setup.after(replace(setup.past, others=(), errors=type(setup.past.errors)()))
     bands = uncertainty(solve(sure), {"R0": (1, 2)}, runs=40).bands["beds_in_use"]
     spread = bands["upper_95"] / bands["lower_95"]

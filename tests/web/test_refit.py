@@ -88,7 +88,7 @@ def test_from_the_fit_to_beds_and_a_measure_and_back(dashboard, tmp_path):
     use_the_fit()
     assert dashboard.headline("overflow") == "–"
     dashboard.enter("parameters.capacity", 120)
-    dashboard.wait_for_text(".summary", "beds suffice until")
+    dashboard.until(lambda: dashboard.headline("overflow") != "–", "the days over capacity")
     dashboard.click("#add-intervention")
     dashboard.wait_for_text(".summary", "Without the interventions")
     assert "rewrites the past" not in dashboard.text(".summary")
@@ -103,4 +103,5 @@ def test_from_the_fit_to_beds_and_a_measure_and_back(dashboard, tmp_path):
     assert after["interventions"][0]["start"] == after["fitted"]["last_day"] + 1
     assert after["fitted"] != before["fitted"]
     dashboard.click(".sidebar .undo button")
-    dashboard.until(lambda: dashboard.state()["fitted"] == before["fitted"], "the earlier fit")
+    dashboard.wait_for_text(".summary", "from 30 Apr 2021")
+    assert dashboard.state()["interventions"] == before["interventions"]
