@@ -16,7 +16,7 @@ from epidash.inference.forecasting.seasonal.weeks import or_zero
 # went day by day, and they are made for new outbreaks.
 _USUAL_ODDS = -1.5
 _BUSY_ODDS, _BUSY_CASES = 4.5, 60  # added for many cases a day; half of it at this many
-_FIRST_ODDS = 3.0  # added in a file's first season
+_FIRST_ODDS = 3.5  # added in a file's first season
 _NOVELTY_ODDS = 8.0
 _ODDS_A_WEEK_AHEAD = -0.1
 _RECORD_WEIGHT = 0.3
