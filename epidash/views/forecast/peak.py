@@ -44,7 +44,8 @@ def peak_in_words(peak: Peak, cases: CaseSeries) -> list[str]:
     if peak.chance is None or peak.highest_date is None or peak.highest_value is None:
         return [_(_WITHHELD[peak.withheld or "untested"])]
     facts = {
-        "chance": format_chance(peak.chance, steps=20),
+        # Without seasons, chances above 90% came true less often than that.
+        "chance": format_chance(peak.chance, steps=20 if peak.season else 5),
         "date": format_day(peak.highest_date),
         "value": format_amount(cases, peak.highest_value),
     }
