@@ -121,12 +121,13 @@ def forecast_paths(
 
     Without the `seasonal` member, they show what that adds.
     """
-    readings = [reading for history in histories for reading in history.readings]
-    drawn = _paths_as_read(readings, days, seed, seasonal)
-    for history in histories:
-        paths, count = next(drawn), len(history.readings)
-        for first in range(1, count):
-            paths[:, first::count] = next(drawn)[:, first::count]
+    distinct = [dict.fromkeys(history.readings) for history in histories]
+    drawn = _paths_as_read([one for own in distinct for one in own], days, seed, seasonal)
+    for history, own in zip(histories, distinct, strict=True):
+        by_reading = {reading: next(drawn) for reading in own}
+        paths, count = by_reading[history], len(history.readings)
+        for first, reading in enumerate(history.readings[1:], 1):
+            paths[:, first::count] = by_reading[reading][:, first::count]
         yield paths
 
 

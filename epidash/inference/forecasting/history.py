@@ -1,7 +1,6 @@
 """What a forecast starts from, as plain arrays, so that hundreds of regions cost little."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -21,6 +20,7 @@ _FEWEST_DAYS_A_WEEK = 5
 _TOTAL_SHARE = 0.8
 _SEASON_DAYS = 245
 _DOUBTED_DAYS = 2
+_JUMP = 4
 _WAVE_WEEKS = 12
 
 
@@ -85,19 +85,37 @@ class History:
 
     @cached_property
     def readings(self) -> "tuple[History, ...]":
-        """The history, and the same counts with fewer and with more incomplete days.
+        """Equally likely ways to read the last counts, of which the first is the history itself.
 
         Low counts alone cannot tell where late reports begin: the first of them may be a real
-        fall, and the days before them may be a little short too. A known delay leaves no doubt.
+        fall, and the days before them may be a little short too. Nor can one week tell an outbreak
+        that takes off from a batch of late reports, or from a cluster that is already over.
         """
         days, is_guess = self.repaired.incomplete_days, self.guessed or self.incomplete_days is None
-        if not is_guess or self.repaired.coarse or days <= _DOUBTED_DAYS:
-            return (self,)
-        readings = [self]
-        for change in (-_DOUBTED_DAYS, _DOUBTED_DAYS):
-            with suppress(InputError):
-                readings.append(replace(self, incomplete_days=days + change).checked())
-        return tuple(readings)
+        if is_guess and not self.repaired.coarse and days > _DOUBTED_DAYS:
+            return (
+                self,
+                *self._without(days - _DOUBTED_DAYS),
+                *self._without(days + _DOUBTED_DAYS),
+            )
+        if self.ends_with_a_jump:
+            return (self, self, self, *self._without(self.silent_days + 7))
+        return (self,)
+
+    def _without(self, last_days: int) -> "list[History]":
+        try:
+            return [replace(self, incomplete_days=last_days).checked()]
+        except InputError:
+            return []
+
+    @property
+    def ends_with_a_jump(self) -> bool:
+        """Whether the last weekly count is several times the one before, beyond chance."""
+        if self.form != "count" or not self.weekly:
+            return False
+        end = self.daily.size - self.silent_days
+        before, last = (self.daily[max(stop - 7, 0) : stop].sum() for stop in (end - 7, end))
+        return bool(last >= _JUMP * (before + 2))
 
     @cached_property
     def silent_days(self) -> int:

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 
-from epidash import CaseSeries
+from epidash import CaseSeries, forecast
 from epidash.inference.forecasting.ensemble import forecast_prepared
 from epidash.inference.preparation.series import PreparedSeries
 
@@ -22,3 +22,11 @@ def test_days_that_only_look_incomplete_leave_more_doubt_than_those_that_are_sta
     for first, days in enumerate([4, 2, 6]):
         assert (guessed[first::3] == first_week(incomplete_days=days)[first::3]).all()
     assert np.quantile(guessed, 0.025) < np.quantile(first_week(incomplete_days=4), 0.025)
+
+
+def test_one_week_s_jump_may_be_a_batch_of_reports_or_the_start_of_an_outbreak():
+    weeks = np.append(np.random.default_rng(0).poisson(3, 80), 50)
+    daily = pd.Series(np.repeat(weeks / 7, 7), pd.date_range("2021-03-01", periods=7 * 81))
+    low, high = forecast(daily, 7).samples.sum().quantile([0.025, 0.975])
+    assert low <= 3
+    assert high > 100
