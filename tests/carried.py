@@ -37,4 +37,5 @@ def carried(*, values=None, **fields):
     """The carried scenario, with other `values` of its parameters and other fields."""
     scenario = what_if(*fit_of_two_waves())
     parameters = scenario.parameters | (values or {})
-    return scenario.checked(dict(scenario) | {"days": 400, "parameters": parameters} | fields)
+    usual = {"days": 400, "parameters": parameters, "analyses": {}}
+    return scenario.checked(dict(scenario) | usual | fields)

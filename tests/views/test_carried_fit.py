@@ -102,9 +102,10 @@ def test_no_capacity_is_shown_until_one_is_entered():
     document = document_of(scenario)
     assert headlines(scenario)["overflow"].detail == "no beds are entered"
     assert "Enter your bed capacity" in " ".join(document.summary.warnings)
-    said = str([(item.paragraphs, item.figures) for item in document.sections])
-    assert not any(part in said for part in ("Bed capacity", "capacity =", "too few beds"))
+    said = str([document.summary, *((item.paragraphs, item.figures) for item in document.sections)])
+    assert not any(part in said for part in ("Bed capacity ", "'Bed capacity'", "too few beds"))
     rows = [row for item in document.sections for table in item.tables for row in table.rows]
+    assert "capacity =" not in str(rows)
     assert [row[2:] for row in rows if row[0] == "Bed capacity"] == [[None, "beds", "Not entered"]]
     assert headlines(carried(values={"capacity": 120}))["overflow"].detail.startswith("first on")
 
@@ -140,6 +141,7 @@ def test_a_poor_fits_warning_reaches_the_page_a_file_a_link_and_the_report(tmp_p
         assert fit.warnings[0] in document.summary.warnings[0]
         section = next(item for item in document.sections if item.title == "The fit")
         assert set(fit.warnings) <= set(section.paragraphs)
+        assert "Uncertainty" in [item.title for item in document.sections]
 
 
 def test_the_origin_travels_but_a_link_has_no_files_name():

@@ -30,6 +30,7 @@ def what_if(scenario: FitScenario, view: GeneralView | StudyView) -> ModelScenar
         "assumptions": fit.notes[len(fit.warnings) :],
     }
     parameters = {name: fit.values[name] for name in model.defaults}
+    analyses: dict[str, Any] = {}
     if isinstance(view, StudyView):
         record |= {"first_day": 0, "last_day": view.fit.last_day}
     else:
@@ -38,6 +39,8 @@ def what_if(scenario: FitScenario, view: GeneralView | StudyView) -> ModelScenar
         days = max(days, past.last_day + _FEWEST_DAYS_AHEAD)
         if past.history(model):
             parameters[str(model.transmission)] = past.best.levels[-1]
+            # A report of the one best run would hide how much the fit leaves open.
+            analyses["uncertainty"] = {}
         for name in model.capacities:
             if scenario.parameters.get(name) is None:
                 del parameters[name]
@@ -50,6 +53,7 @@ def what_if(scenario: FitScenario, view: GeneralView | StudyView) -> ModelScenar
             "start_date": date and date.isoformat(),
             "observed": observed | ({} if date else {"first_day": fit.calendar.origin}),
             "fitted": record,
+            "analyses": analyses,
         }
     )
 

@@ -6,6 +6,7 @@ from typing import cast
 
 import numpy as np
 
+from epidash.analysis.ensembles.fitted import has_fit_errors
 from epidash.analysis.reproduction import effective_reproduction_number
 from epidash.figures.runs import name_campaign
 from epidash.i18n import _, format_fixed, format_number
@@ -33,6 +34,8 @@ def with_fit(summary: Summary, run: Run, scenario: ModelScenario) -> Summary:
         headlines[:0] = _reproduction(run, record)
     if setup.unknown_beds:
         findings.insert(0, _no_beds(setup))
+    if has_fit_errors(setup):
+        findings.append(_("This is one of many courses that the fit allows; see “Uncertainty”."))
     warnings = [
         *fit_warnings(record),
         *own,
@@ -110,7 +113,7 @@ def _reproduction(run: Run, record: FitRecord) -> Iterator[Headline]:
         return
     day = min(record.last_day, setup.days)
     value, detail = course[day * setup.points_per_day], _("cases from one case")
-    if record.reproduction:
+    if record.reproduction and day == record.last_day:
         fitted, lower, upper = (format_fixed(end, 2) for end in record.reproduction)
         is_as_fitted = abs(value - record.reproduction[0]) < 0.005
         detail = _("95%: {lower} to {upper}") if is_as_fitted else _("as set; the fit has {value}")
@@ -185,5 +188,6 @@ def fit_section(setup: Setup, record: FitRecord) -> Section:
         tables.append(Table(_("The fitted history"), columns, rows, right=(False, False, True)))
     paragraphs += [*record.warnings, *record.parameter_warnings]
     if record.assumptions:
-        paragraphs.append(_("What this fit rests on") + ": " + " ".join(record.assumptions))
+        assumed: list[list[Cell]] = [[text] for text in record.assumptions]
+        tables.append(Table(_("What this fit rests on"), [_("Assumptions")], assumed))
     return Section(_("The fit"), paragraphs, tables=tables)

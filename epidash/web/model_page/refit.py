@@ -61,7 +61,7 @@ def _with_own_inputs(
     fields["parameters"] = after.parameters | _own_values(before, after, earlier)
     fields["name"] = before.inputs().get("name", "")
     if before.choice == after.choice:
-        fields["analyses"] = {
+        fields["analyses"] = after.analyses | {
             key: _shifted(chosen, shift) if key == "goal" else chosen
             for key, chosen in before.analyses.items()
         }

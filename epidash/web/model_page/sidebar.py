@@ -50,7 +50,7 @@ def sidebar(state: ModelState) -> list[Any]:
         controls.control_group(
             "start", _("Population and first cases"), _sliders(start), open=not further
         ),
-        controls.control_group("calendar", _("Calendar and seasons"), _calendar(model)),
+        controls.control_group("calendar", _("Calendar and seasons"), _calendar(state, model)),
         *([] if state.ages else _solver_choice(model)),
         controls.button(_("Remove the reported data"), "remove-observed")
         if state.observed and not past_of(state)
@@ -97,7 +97,7 @@ def _model_choice(state: ModelState, model: Model) -> list[Any]:
     ]
 
 
-def _calendar(model: Model) -> list[Any]:
+def _calendar(state: ModelState, model: Model) -> list[Any]:
     start_date = controls.date_field(
         "start_date",
         _("Date of day 0"),
@@ -105,7 +105,8 @@ def _calendar(model: Model) -> list[Any]:
             "Charts and interventions then use dates. Interventions keep their distance from day 0."
         ),
     )
-    return [start_date, *(season_fields() if model.transmission else [])]
+    # A fit's days are those of its data.
+    return [None if state.fitted else start_date, *(season_fields() if model.transmission else [])]
 
 
 def days_slider(usual_days: int) -> Any:
