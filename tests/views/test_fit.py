@@ -35,6 +35,9 @@ def test_the_model_tab_and_untouched_sliders_draw_the_fitted_curve(model):
     again = drawn(model_view(what_if(scenario, view)).charts()[0](), "Model").tail(len(fitted))
     assert again.to_numpy() == pytest.approx(fitted.to_numpy(), 1e-4)
     assert again.index[-1] == fitted.index[-1]
+    summary = model_view(what_if(scenario, view)).summary()
+    assert "was fitted to" in summary.findings[-1]
+    assert [item.key for item in summary.headlines if item.key in ("r", "r0")] == ["r"]
     assert drawn(chart, "By hand").to_numpy() == pytest.approx(fitted.to_numpy())
 
 

@@ -18,6 +18,7 @@ from epidash.i18n import _, format_fixed, format_number, format_percent
 from epidash.simulation.run import Run
 from epidash.simulation.solvers import solve
 from epidash.views.document import Headline, Summary
+from epidash.views.model.fitted import with_fit
 from epidash.views.model.view import RunView
 from epidash.views.wording import name_day, run_title
 
@@ -57,7 +58,8 @@ class EcoView(RunView):
                     infections=_per_hundred(baseline)
                 )
             )
-        return Summary(headlines, findings, self.run.warnings, run_title(setup))
+        summary = Summary(headlines, findings, self.run.warnings, run_title(setup, self.place))
+        return with_fit(summary, self.run, self.scenario)
 
     def model_charts(self) -> list[Callable[[], Figure]]:
         drawn, setup = self.drawn, self.run.setup

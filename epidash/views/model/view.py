@@ -32,12 +32,16 @@ class RunView:
     def drawn(self) -> RunCharts:
         return RunCharts(self.run, self.log)
 
+    @property
+    def place(self) -> str:
+        """The region of the data that the run was fitted to, if there is any."""
+        observed, record = self.scenario.observed, self.scenario.fitted
+        return observed.data.to_series().place if observed else record.region if record else ""
+
     def summary(self) -> Summary:
         summary, model = summarise_run(self.run, self.drawn.baseline), self.run.setup.model
-        observed, record = self.scenario.observed, self.scenario.fitted
-        place = observed.data.to_series().place if observed else record.region if record else ""
         warnings = [*summary.warnings, *age_cautions(self.run.setup)]
-        summary = replace(summary, title=run_title(self.run.setup, place), warnings=warnings)
+        summary = replace(summary, title=run_title(self.run.setup, self.place), warnings=warnings)
         summary = with_fit(summary, self.run, self.scenario)
         # An own model's results never appear without what was assumed to get them.
         if isinstance(model, OwnModel) and model.assumptions:
