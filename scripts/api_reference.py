@@ -41,7 +41,7 @@ def _arguments(item: Any) -> dict[str, inspect.Parameter]:
     return {
         str(argument.replace(annotation=argument.empty, default=argument.empty)): argument
         for argument in inspect.signature(item).parameters.values()
-        if argument.name != "self"
+        if argument.name != "self" and not argument.name.startswith("_")
     }
 
 
@@ -99,7 +99,8 @@ def _wrapped(text: str, indent: str = "") -> str:
 
 def _call(name: str, item: Any) -> str:
     bare = [argument.replace(annotation=argument.empty) for argument in _arguments(item).values()]
-    call = f"{name}{inspect.Signature(bare)}"
+    # A function as a default would be printed with its address, which differs on each run.
+    call = re.sub(r"<function (\w+) at \w+>", r"\1", f"{name}{inspect.Signature(bare)}")
     if inspect.isfunction(item):
         result = inspect.formatannotation(inspect.signature(item).return_annotation)
         call += " -> " + re.sub(r"\w+\.|'", "", result)
