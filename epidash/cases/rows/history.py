@@ -64,8 +64,11 @@ class Comparison:
         if self.kept >= 0.9 and self.last_change < 0.35:
             if self.repeated >= 0.9 and self.unchanged >= 0.2:
                 return FULL
+            # A table whose old counts keep changing by a fifth has not settled.
+            if self.repeated >= 0.9 and self.old_change < 0.2:
+                return REVISIONS
             # Single late reports repeat a count of 1 by chance, and skip most publications.
-            if self.repeated >= 0.9 or self.unchanged < 0.1:
+            if self.repeated < 0.9 and self.unchanged < 0.1:
                 return REVISIONS
         if not self.are_whole:
             return REVISIONS if self.kept >= 0.7 else None
