@@ -69,7 +69,7 @@ def test_files_in_the_data_folder_are_data_sets(tmp_path, monkeypatch, request):
     request.addfinalizer(settings.cache_clear)
     monkeypatch.setenv("EPIDASH_DATA_DIR", str(tmp_path))
     settings.cache_clear()
-    assert list(available_examples()) == ["ternopil", "hus", "ours.csv"]
+    assert list(available_examples()) == ["ternopil", "influenza", "salmonella", "hus", "ours.csv"]
     assert as_dict(find_example("ours.csv").read(region="North")) == expected()
 
 

@@ -15,7 +15,7 @@ QUESTIONS = {
     "rki_amelag.tsv": ("typ", "SARS-CoV-2"),
     "ecdc_erviss_detections.csv": ("pathogen", "Influenza"),
     "who_flunet.csv": ("column", "ALL_INF"),
-    "canada_rvdss.csv": ("issue", "2026-06-26"),
+    "canada_rvdss.csv": ("column", "flu_positive_tests"),
 }
 # The manifest names these regions by their columns.
 REGIONS = {"sweden_fohm.xlsx": "Stockholm", "korea_seoul_districts_cp949.csv": "강남구 전체"}
@@ -52,6 +52,13 @@ def test_given_only_a_region_a_file_is_read_right_or_gets_its_question(manifest)
         assert (asked.column or asked.option) == about
         assert answer in asked.choices
         assert "all" not in asked.choices
+
+
+def test_of_canadas_issues_the_latest_is_read_without_a_question(manifest):
+    [(path, entry)] = [listed for listed in manifest if listed[0].name == "canada_rvdss.csv"]
+    series = inspect_cases(path, Selection.of(region="ca", column="flu_positive_tests")).series()
+    check(series.frame, entry)
+    assert any("36 full versions" in said for said in series.notes)
 
 
 @pytest.mark.parametrize(
