@@ -24,7 +24,9 @@ def test_the_rt_command_reproduces_epiestim(cli, validation_data):
     ours = pd.read_csv(io.StringIO(result.stdout), index_col="date")
     theirs = pd.read_csv(validation_data / "rt/flu2009_R_parametric.csv", index_col="date_end")
     assert ours.index.tolist() == theirs.index.tolist()
-    np.testing.assert_allclose(ours, theirs[EPIESTIM], atol=1e-6, rtol=0)
+    np.testing.assert_allclose(
+        ours[["mean", "lower", "upper"]], theirs[EPIESTIM], atol=1e-6, rtol=0
+    )
 
 
 def test_a_tabulated_serial_interval_reproduces_epiestim(validation_data):
@@ -32,7 +34,9 @@ def test_a_tabulated_serial_interval_reproduces_epiestim(validation_data):
     weights = pd.read_csv(validation_data / "rt/flu2009_si.csv")["probability"].to_numpy()
     theirs = pd.read_csv(validation_data / "rt/flu2009_R_nonparametric.csv")
     ours = cori_rt(cases, weights).drop(columns="cases")
-    np.testing.assert_allclose(ours, theirs[EPIESTIM], atol=1e-6, rtol=0)
+    np.testing.assert_allclose(
+        ours[["mean", "lower", "upper"]], theirs[EPIESTIM], atol=1e-6, rtol=0
+    )
 
 
 def test_the_7_day_r_reproduces_rkis(validation_data):
