@@ -90,14 +90,14 @@ def age_groups(model: "Model", given: dict[str, Any]) -> "AgeGroups | None":
         raise InputError("Age groups need either --ages, such as --ages DEU, or --contacts FILE.")
     total, people = given.get("age_population"), None
     if total is not None and not re.fullmatch(r"[-+\d.,e]*", total):
-        total, people = None, read_population(total)
+        people, total = read_population(total), None
     files: dict[str, str] = {}
     for text in given.get("contacts", ()):
         setting, path = text.split("=", 1) if re.match(r"\w+=", text) else ("all", text)
         if files.setdefault(setting, path) != path:
             raise InputError("Give each file of --contacts its own setting, as in school=FILE.")
     tables = [text.partition(":") for text in given.get("by_age", ())]
-    fields = {
+    fields: dict[str, Any] = {
         "country": given.get("ages"),
         "breaks": given.get("bands"),
         "population": total,

@@ -122,7 +122,7 @@ def _unpacked(data: RegionsData) -> Regions:
 
     return Regions(
         series={name: series(own) for name, own in data.series.items()},
-        whole=data.whole and series(data.whole),
+        whole=series(data.whole) if data.whole else None,
         **{name: getattr(data, name) for name in _AS_THEY_ARE},
     )
 

@@ -156,7 +156,7 @@ def _without_false_falls(
         triangle.loc[triangle.index.intersection(total.frame.index[is_short])] = np.nan
         triangle = triangle.loc[frame.index[0] : frame.index[-1]]
     # A count after a blank date does not cover that date.
-    has_blanks = bool(is_short[: total.frame.index.get_loc(frame.index[-1])].any())  # type: ignore[misc]
+    has_blanks = bool(is_short[: total.frame.index.get_loc(frame.index[-1])].any())
     if has_blanks and total.opens_with_backlog:
         frame = frame.iloc[1:]
     return replace(

@@ -73,7 +73,7 @@ def read_population(path: str | Path, name: str | None = None) -> pd.Series:
         ages = (columns_called(table, _AGE) or list(table.columns))[0]
         table = _without_footnotes(table)
         table = table[[band_of(label) is not None or not is_total(label) for label in table[ages]]]
-        numeric = [column for column in table if column != ages and is_numeric(table[column])]
+        numeric = [name for name in table.columns if name != ages and is_numeric(table[name])]
         named = columns_called(table[numeric], _PEOPLE)
         # Beside columns for women and men stands their total.
         sizes = named or [column for column in numeric if is_total(column)] or numeric
