@@ -78,6 +78,7 @@ def doses_given(setup: Setup) -> np.ndarray:
 def _burden(run: Run) -> dict[str, np.ndarray]:
     """By stratum, each total of `_BURDEN` that the model counts."""
     model = run.setup.model
-    totals = {name: run.by_stratum(name)[-1] for name in _BURDEN if name in model.counters}
+    counted: list[str] = [name for name in _BURDEN if name in model.counters]
+    totals = {name: run.by_stratum(name)[-1] for name in counted}
     first_cases = run.by_stratum(*model.infected)[0]
     return {"infections": first_cases + totals.pop("infections", 0), **totals}

@@ -68,7 +68,7 @@ def read_populations(path: str | Path, regions: Regions) -> Populations:
     names = [*regions.series, *regions.problems, regions.total_key]
     index = _by_key([*zip(names, names, strict=True), *((c, n) for n, c in regions.codes.items())])
     named = [name for name in table.columns if role_of(name).quantity == "population"]
-    matches = {name: table[name].map(_key).map(index) for name in table if name not in named}
+    matches = {n: table[n].map(_key).map(index) for n in table.columns if n not in named}
     labels = sorted(matches, key=lambda name: -matches[name].nunique())
     if not labels or not matches[labels[0]].count():
         raise input_error(

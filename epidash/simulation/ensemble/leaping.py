@@ -108,7 +108,7 @@ class Leaps:
             if len(over[0]):
                 share = np.minimum(-later[flow][over] / rates[flow][over], 1)
                 undone = self.random.binomial(events[flow][over].astype(np.int64), share)
-                states[:, *over] -= np.outer(self.moves[:, flow], undone)
+                states[:, *over] -= np.outer(self.moves[:, flow], undone)  # type: ignore[arg-type]
         states += np.tensordot(self.moves, self._draw(states, np.maximum(later, 0) * half), 1)
 
     def _draw(self, states: np.ndarray, means: np.ndarray) -> np.ndarray:
