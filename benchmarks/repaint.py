@@ -1,4 +1,4 @@
-"""From a slider's move to the repainted chart, in Chromium against `epidash serve`."""
+"""From a changed input to the repainted chart, in Chromium against `epidash serve`."""
 
 import statistics
 import sys
@@ -32,6 +32,8 @@ const act = {
     Reflect.set(HTMLInputElement.prototype, "value", first + (move + 1) * slider.step, slider);
     slider.dispatchEvent(new Event("input", { bubbles: true }));
   },
+  // What the box does when a typed strength is entered.
+  measure: (move) => epidash.edit(["measures", 0, "strength"], 0.31 + move / 100),
   plain: (move) => dash_clientside.set_props("beta", { value: 0.31 + move / 100 }),
   bare: (move) => Plotly.react(plot, { ...window.figures[move], config: plot._context }),
 }[how];
@@ -108,6 +110,18 @@ def measure(driver: webdriver.Chrome, url: str, folder: Path) -> None:
             "at most 3",
             ratio <= 3,
         )
+    measure_plan(dashboard, times["sir"])
+
+
+def measure_plan(dashboard: Dashboard, sir: float) -> None:
+    dashboard.open("plan")
+    ours = milliseconds(dashboard, "measure")
+    report(
+        f"plan, a changed measure: {ours:.0f} ms, against the SIR tab's {sir:.0f} ms",
+        f"{ours / sir:.1f} times as long",
+        "at most 25",
+        ours <= 25 * sir,
+    )
 
 
 if __name__ == "__main__":

@@ -45,7 +45,7 @@ _TABLES = ("days", "weeks", "chances", "averted", "assumptions", "track-record")
     "--assume",
     multiple=True,
     metavar="NAME=LOW[..HIGH]",
-    help="Your own range, as in stay=5..9. --show assumptions lists the names.",
+    help="Your own range, as in stay=5..9. --table assumptions lists the names.",
 )
 @click.option(
     "--goal",
@@ -59,7 +59,7 @@ _TABLES = ("days", "weeks", "chances", "averted", "assumptions", "track-record")
 @click.option("--si-mean", type=float, metavar="DAYS", help="Mean of your own serial interval.")
 @click.option("--si-sd", type=float, metavar="DAYS", help="Its standard deviation.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
-@click.option("--show", type=click.Choice(_TABLES), default="days", show_default=True)
+@click.option("--table", "show", type=click.Choice(_TABLES), default="days", show_default=True)
 @click.option(
     "--save",
     type=click.Path(dir_okay=False, path_type=Path),

@@ -81,12 +81,16 @@ class PlanCharts:
             matters.append(beds.max())
         top, highest = _HEADROOM * max(np.nanmax(matters), 5), table["upper_95"].max()
         is_cut = highest > top and not log
-        caption = _("The 95% range goes above the chart, up to {value}.") if is_cut else ""
-        title = self._title(name)
-        y = axis(_("Patients") if name in BEDS else title, zero=True, log=log)
+        title, remarks = self._title(name), []
+        label = _("Patients") if name in BEDS else title
+        y = axis(label, zero=True, log=log)
+        if name in BEDS:
+            remarks.append(_("The paths peak on different days, and mostly above the median line."))
         if is_cut:
-            y = axis(_("Patients") if name in BEDS else title, limits=[0, float(f"{top:.2g}")])
-        return self._ahead(traces, title, y, caption.format(value=format_number(highest)), name)
+            y = axis(label, limits=[0, float(f"{top:.2g}")])
+            text = _("The 95% range goes above the chart, up to {value}.")
+            remarks.append(text.format(value=format_number(highest)))
+        return self._ahead(traces, title, y, " ".join(remarks), name)
 
     def chances(self) -> Figure:
         """Draws the chance of too few beds in each week, and up to it. It needs a capacity."""

@@ -32,7 +32,7 @@ from epidash.scenarios.data import example_data
 from epidash.scenarios.series import SeriesScenario
 
 MOST_MEASURES = 20
-_EXAMPLE_BEDS: dict[str, Any] = {"beds": 6_000, "icu_beds": 800}
+_EXAMPLE_BEDS = 6_000
 _KEPT_BASELINES = 3  # each takes about 50 MB
 _baselines: OrderedDict[bytes, Baseline] = OrderedDict()
 _lock = Lock()
@@ -100,15 +100,14 @@ class PlanScenario(SeriesScenario):
         period = {"start": str(day + dt.timedelta(1)), "end": str(day + dt.timedelta(29))}
         return cls(
             **example_data("influenza"),
-            **_EXAMPLE_BEDS,
+            beds=_EXAMPLE_BEDS,
             last_day=day,
             days=84,
             measures=(MeasureEntry(kind="limit-contacts", strength=0.3, **period),),
         )
 
     def has_example_beds(self) -> bool:
-        is_any = any(getattr(self, kind) == count for kind, count in _EXAMPLE_BEDS.items())
-        return is_any and self.has_bundled_data()
+        return self.beds == _EXAMPLE_BEDS and self.has_bundled_data()
 
     def inputs(self) -> PlanInputs:
         return PlanInputs(
@@ -170,7 +169,7 @@ class PlanScenario(SeriesScenario):
         if self.has_bundled_data():
             return self.model_copy(update={"by_age": None})
         # Her beds, patients and dates mean nothing beside the example's cases.
-        return self.example().model_copy(update={"name": self.name})
+        return self.example().model_copy(update={"name": self.name, "regions": None})
 
 
 def entered_day(day: Day) -> str | int:

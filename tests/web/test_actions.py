@@ -103,8 +103,8 @@ def test_a_scenario_goes_through_a_file_a_link_and_each_report(dashboard, cli, t
 
 def test_the_tabs_with_data_save_open_and_report_their_samples(dashboard, cli):
     dashboard.open("sir")
-    for tab in ("mobility", "fit", "forecast"):
-        sample = SAMPLES / f"v1-{tab}.json"
+    for tab in ("mobility", "fit", "forecast", "plan"):
+        sample = min(SAMPLES.glob(f"v?-{tab}.json"))
         open_file(dashboard, sample)
         dashboard.find(f"[data-page={tab}] [data-headline]")
         printed = json.loads(cli("scenario", sample).stdout)["headlines"]

@@ -32,6 +32,9 @@ def test_a_scenario_comes_back_from_its_state_unchanged(key):
         ("forecast", {"weeks": 9}),
         ("overview", {"last_day": "31.02."}),
         ("overview", {"alpha": 0.7}),
+        ("plan", {"beds": "many"}),
+        ("plan", {"last_day": "31.02."}),
+        ("plan", {"assumptions": {"stay": {"low": "a week"}}}),
         ("forecast", {"source": {"name": "a.csv", "origin": "upload", "si_mean": "five"}}),
     ],
 )

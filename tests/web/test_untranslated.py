@@ -59,6 +59,7 @@ SYMBOLS = COMPARTMENTS | {"beta", "gamma", "tau"}
 KEPT_AS_THEY_ARE = (
     *(
         "Prem et al., PLoS Computational Biology",
+        "PLOS ONE, e0292017, Table 3",
         "et al.",
         "Bundesagentur für Arbeit",
         "GeoBasis-DE",

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from epidash.figures.forecast import data_caption
-from epidash.figures.reported import where_and_when
 from epidash.i18n import _, format_day, format_fixed, format_number
 from epidash.models.vaccination import SETTINGS
 from epidash.planning.measures import BEDS
@@ -19,6 +18,8 @@ from epidash.views.plan.track_record import track_record_section
 from epidash.views.plan.view import PlanView, name_of, plan_view
 
 _WEIGHTIEST = 4
+# With more, the chart no longer fits on the first page, whose rest would then stay empty.
+_LETTERS_ABOVE_A_CHART = 1050
 
 
 def plan_document(scenario: PlanScenario, progress: Progress = no_progress) -> Document:
@@ -28,14 +29,21 @@ def plan_document(scenario: PlanScenario, progress: Progress = no_progress) -> D
     options, weeks = tables.options_section(view), weeks_section(view)
     sought = [text for goal in goals for text in goal.lead.findings]
     cautions = [text for section in (*goals, record) for text in section.lead.warnings]
-    sections = [
+    answer = replace(
+        answer, findings=[" ".join(answer.findings)], warnings=[*answer.warnings, *cautions]
+    )
+    shown = [
         Section(_("The beds"), figures=[view.main_chart()]),
         replace(options, paragraphs=[*options.paragraphs, *sought]),
-        Section(
-            _("What the answer rests on"),
-            [" ".join([*data_sentences(view), *record.lead.findings])],
-            tables=[tables.assumptions_table(view, _WEIGHTIEST)],
-        ),
+    ]
+    basis = Section(
+        _("What the answer rests on"),
+        [" ".join([*data_sentences(view), *record.lead.findings])],
+        tables=[tables.assumptions_table(view, _WEIGHTIEST)],
+    )
+    has_room = sum(map(len, [*answer.findings, *answer.warnings])) <= _LETTERS_ABOVE_A_CHART
+    sections = [
+        *([*shown, basis] if has_room else [basis, *shown]),
         replace(weeks, figures=(), landscape=True),
         Section(_("More charts"), figures=[*weeks.figures, *view.further_charts().values()]),
         *goals,
@@ -46,9 +54,7 @@ def plan_document(scenario: PlanScenario, progress: Progress = no_progress) -> D
     ]
     return Document(
         title=scenario.name.strip() or answer.title,
-        summary=replace(
-            answer, findings=[" ".join(answer.findings)], warnings=[*answer.warnings, *cautions]
-        ),
+        summary=answer,
         sections=sections,
         method=method(),
         sources=[data_caption(view.prepared)],
@@ -74,7 +80,7 @@ def assumptions_note() -> str:
 def data_sentences(view: PlanView) -> list[str]:
     """What the plan was made from."""
     cases, plan = view.prepared.cases, view.plan
-    sentences = [f"{where_and_when(cases, plan.last_day)} ({cases.origin})."]
+    sentences = [data_caption(view.prepared)]
     if cases.population:
         sentences.append(_("Population: {count}.").format(count=format_fixed(cases.population)))
     texts = {

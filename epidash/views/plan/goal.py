@@ -23,12 +23,12 @@ def goal_section(scenario: PlanScenario) -> tuple[Section, MeasureEntry | None]:
     )
     if goal.strength is None:
         text = _(
-            "“{name}” from {start} cannot keep the chance of a shortage by {until} under {level}."
+            "“{name}” from {start} cannot keep the chance of a shortage by {until} within {level}."
         )
     elif goal.strength:
         text = _(
             "“{name}” from {start} must have a strength of at least {strength} to keep the chance "
-            "of a shortage by {until} under {level}. It is then {chance}."
+            "of a shortage by {until} within {level}. It is then {chance}."
         )
     else:
         text = _(

@@ -90,7 +90,7 @@ def _answer(view: PlanView) -> Iterator[str]:
         yield _("With your measures:")
     for kind in sorted(view.kinds, key=lambda kind: kind != view.scarcest):
         yield _verdict(view, kind)
-    if plan.chance() >= _UNLIKELY:
+    if round(plan.chance(view.scarcest), 2) >= _UNLIKELY:
         short = plan.shortage().to_numpy()
         first = np.quantile(short.argmax(axis=0)[short.any(axis=0)], [0.1, 0.9], method="nearest")
         early, late = (format_day(plan.capacity.index[day]) for day in first)
@@ -113,9 +113,9 @@ def _answer(view: PlanView) -> Iterator[str]:
 def _verdict(view: PlanView, kind: str) -> str:
     plan = view.plan
     chance, beds = plan.chance(kind), plan.capacity[kind]
-    if chance < _UNLIKELY:
+    if round(chance, 2) < _UNLIKELY:
         text = _("{beds} ({count}) will probably suffice: {chances}.")
-    elif chance < _LIKELY:
+    elif round(chance, 2) < _LIKELY:
         text = _("{beds} ({count}) may run out: {chances}.")
     else:
         text = _("{beds} ({count}) will probably run out: {chances}.")
@@ -173,6 +173,13 @@ def _warnings(view: PlanView) -> Iterator[str]:
             "Only the ages {ages} are selected, but the plan takes the cases to be of all ages. "
             "Select all ages."
         ).format(ages=", ".join(ages))
+    uncounted = [kind for kind in view.kinds if kind not in plan.patients]
+    at_once = max((plan.chance(kind, plan.capacity.index[0]) for kind in uncounted), default=0)
+    if at_once >= _UNLIKELY:
+        yield _(
+            "On {share} of the paths the beds are too few from the first day. If yours are not, "
+            "the chance above is too high."
+        ).format(share=format_chance(at_once))
     if len(plan.capacity) < 14:
         return
     last_week = [

@@ -112,18 +112,20 @@ def format_assumed(assumption: Assumption) -> str:
 def assumptions_table(view: PlanView, most: int | None = None) -> Table:
     """The assumptions by their weight, or the first `most` of them."""
 
+    effects = [_(PEAK_LABELS["beds"]), *[_("Chance of a shortage")] * bool(view.kinds)]
+    shown = slice(-1 if most else None, None)
+
     def effect(item: Influence) -> list[Cell]:
         ends = [map(format_people, item.peaks)]
         ends += [map(format_chance, item.chances)] if item.chances else []
         is_fixed = item.assumption.low == item.assumption.high
-        return ["–" if is_fixed else " → ".join(pair) for pair in ends]
+        return ["–" if is_fixed else " → ".join(pair) for pair in ends[shown]]
 
     rows = [
         [_(own.kind.label), format_assumed(own), *effect(item), own.source]
         for item in view.plan.assumptions[:most]
         for own in [item.assumption]
     ]
-    effects = [_(PEAK_LABELS["beds"]), *[_("Chance of a shortage")] * bool(view.kinds)]
-    columns = [_("{name}, if low → if high").format(name=name) for name in effects]
+    columns = [_("{name}, if low → if high").format(name=name) for name in effects[shown]]
     title = _("The weightiest assumptions") if most else _("All assumptions, the weightiest first")
     return Table(title, [_("Assumption"), _("Range"), *columns, _("Source")], rows)

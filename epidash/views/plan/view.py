@@ -62,7 +62,8 @@ class PlanView:
         for item in self.scenario.all_measures():
             if not isinstance(item, ExtraBeds):
                 start, end = self.period(item)
-                marks.append((max(start, self.plan.last_day), name_of(item)))
+                is_later = start > self.plan.capacity.index[0]
+                marks.append((start if is_later else self.plan.last_day, name_of(item)))
                 if end is not None and end > self.plan.last_day:
                     marks.append((end, _("End: {name}").format(name=name_of(item))))
         return PlanCharts(self.prepared, followed(self.scenario.cases()), self.plan, marks)

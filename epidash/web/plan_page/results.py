@@ -7,7 +7,7 @@ from typing import Any
 from dash import Input, Output, dcc, html
 from dash.exceptions import PreventUpdate
 
-from epidash.errors import InputError
+from epidash.errors import InputError, input_error
 from epidash.i18n import _
 from epidash.scenarios.plan import PlanScenario
 from epidash.views.document import Section
@@ -40,6 +40,8 @@ _NOT_IN_THE_RECORD = (
 
 
 def live(state: PlanState, moving: bool) -> LiveView:
+    if not (state.disease() or state.source.si_mean):
+        raise input_error("Choose the disease in the bar above. A plan needs to know it.")
     return _live(state.scenario(name="", goal=None), bool(state.view.log), moving)
 
 

@@ -98,6 +98,10 @@ class PlanState(SeriesState[PlanScenario]):
         others = [item for item in state.view.set_aside.items() if item[0] != digest]
         return state.with_view(set_aside=dict([*others[-_MOST_SET_ASIDE:], (digest, known)]))
 
+    def digest(self) -> str:
+        """Two small places can have the very same counts."""
+        return f"{super().digest()} {self.source.area}"
+
     @property
     def _place(self) -> Json:
         return {"area": self.source.area, "is_example": self.source.origin == "example"}
