@@ -32,7 +32,7 @@ from epidash.scenarios.data import example_data
 from epidash.scenarios.series import SeriesScenario
 
 MOST_MEASURES = 20
-_EXAMPLE_BEDS = 6_000
+_EXAMPLE_BEDS = 5_000
 _KEPT_BASELINES = 3  # each takes about 50 MB
 _baselines: OrderedDict[bytes, Baseline] = OrderedDict()
 _lock = Lock()
@@ -97,13 +97,13 @@ class PlanScenario(SeriesScenario):
         """Its beds are made up, and the views say so."""
         day = find_example("influenza").last_day
         assert day
-        period = {"start": str(day + dt.timedelta(1)), "end": str(day + dt.timedelta(29))}
+        limit = MeasureEntry(kind="limit-contacts", start=str(day + dt.timedelta(1)), strength=0.3)
         return cls(
             **example_data("influenza"),
             beds=_EXAMPLE_BEDS,
             last_day=day,
             days=84,
-            measures=(MeasureEntry(kind="limit-contacts", strength=0.3, **period),),
+            measures=(limit,),
         )
 
     def has_example_beds(self) -> bool:

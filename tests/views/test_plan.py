@@ -61,6 +61,10 @@ def test_the_headline_is_the_share_of_the_paths_whose_peak_exceeds_the_beds(shar
     assert "by 29 Nov 2020, and in the what-if" in text
 
 
+def test_beds_that_are_full_today_are_not_said_to_run_out_later():
+    assert said(beds=50, patients=60)[1].startswith("Hospital beds (50) are too few already")
+
+
 def test_the_scarcer_kind_of_beds_leads_the_answer_and_the_chart():
     view = plan_view(scenario(beds=100_000, icu_beds=5))
     assert summary(view).findings[0].startswith("Intensive-care beds (5) will probably run out")
@@ -123,14 +127,14 @@ def test_a_measure_that_puts_a_wave_off_is_not_praised_for_averting_it():
 
 
 def test_the_measure_that_a_goal_finds_meets_it_when_it_is_added():
-    sought = scenario(beds=400, goal={"until": "2020-12-20", "level": 0.2})
+    sought = scenario(beds=250, goal={"until": "2020-12-20", "level": 0.2})
     section, found = goal_section(sought)
     assert (found.start, found.end) == ("2020-11-02", "2020-12-21")
     assert f"at least {found.strength:.0%}" in section.paragraphs[0]
     assert "later wave" in section.paragraphs[-1]
     weaker = found.model_copy(update={"strength": found.strength - 0.01})
     chances = [
-        scenario(beds=400, measures=[own]).plan().chance(until="2020-12-20")
+        scenario(beds=250, measures=[own]).plan().chance(until="2020-12-20")
         for own in (found, weaker)
     ]
     assert chances[0] <= 0.2 < chances[1]

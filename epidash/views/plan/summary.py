@@ -1,5 +1,6 @@
 """Will the beds suffice? The headlines, the answer in words, and every warning."""
 
+import datetime as dt
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from epidash.figures.reported import where_and_when
 from epidash.i18n import N_, _, format_day, format_fixed
+from epidash.planning.inputs import stale_warning
 from epidash.planning.measures import BEDS
 from epidash.planning.result import Influence, Plan
 from epidash.simulation.ages.bands import Band, band_of
@@ -23,7 +25,7 @@ PEAK_LABELS = {"beds": N_("Most beds needed"), "icu_beds": N_("Most in intensive
 # A director hears "probably suffice" as an all-clear, so it takes a small chance.
 _UNLIKELY, _LIKELY = 0.1, 0.7
 _PUT_OFF = 0.02  # of the admissions averted come back in the last week alone
-_STILL_RISING = 0.25  # of the paths have their peak in the last week
+_MANY = 0.25  # of the paths
 
 
 def estimate(paths: pd.Series) -> Range:
@@ -70,7 +72,7 @@ def _chance_headline(view: PlanView, kind: str) -> Headline:
     if kind not in view.kinds:
         return Headline(key, label, "–", _("enter your beds"))
     detail = _("by {day}").format(day=format_day(view.end))
-    if kind == view.scarcest and _decisive(plan):
+    if _decisive(plan):
         detail = _("{detail}; hangs on assumptions").format(detail=detail)
     return Headline(key, label, format_chance(plan.chance(kind)), detail)
 
@@ -113,7 +115,9 @@ def _answer(view: PlanView) -> Iterator[str]:
 def _verdict(view: PlanView, kind: str) -> str:
     plan = view.plan
     chance, beds = plan.chance(kind), plan.capacity[kind]
-    if round(chance, 2) < _UNLIKELY:
+    if plan.patients.get(kind, 0) > beds.iloc[0]:
+        text = _("{beds} ({count}) are too few already: {chances}.")
+    elif round(chance, 2) < _UNLIKELY:
         text = _("{beds} ({count}) will probably suffice: {chances}.")
     elif round(chance, 2) < _LIKELY:
         text = _("{beds} ({count}) may run out: {chances}.")
@@ -160,10 +164,12 @@ def _hangs_on(plan: Plan) -> Iterator[str]:
 
 
 def _warnings(view: PlanView) -> Iterator[str]:
-    plan, scenario = view.plan, view.scenario
+    plan, scenario, said = view.plan, view.scenario, list[str]()
     if scenario.has_example_beds():
         yield _("The beds of this example are made up. Your own file starts without any.")
-    yield from plan.warnings
+        # Nobody decides by it today.
+        said = stale_warning(plan.last_day, dt.date.today())
+    yield from (text for text in plan.warnings if text not in said)
     yield from scenario.baseline().forecast.notes
     if scenario.lacks_regions:
         yield lacks_regions_warning()
@@ -186,10 +192,10 @@ def _warnings(view: PlanView) -> Iterator[str]:
         own.samples["admissions"].to_numpy()[-7:].sum(axis=0) for own in (plan, plan.unchanged)
     ]
     beds = plan.samples["beds"].to_numpy()
-    if np.median(last_week[0] - last_week[1]) > max(_PUT_OFF * plan.averted().median(), 0):
+    if (last_week[0] - last_week[1] > _PUT_OFF * plan.averted().abs()).mean() > _MANY:
         yield _(
-            "In the plan's last week there are more admissions with your measures than without. "
-            "Some of what they seem to avert is only put off."
+            "In the plan's last week, many paths have more admissions with your measures than "
+            "without. Some of what they seem to avert may be only put off."
         )
-    elif (beds.argmax(axis=0) >= len(beds) - 7).mean() > _STILL_RISING:
+    elif (beds.argmax(axis=0) >= len(beds) - 7).mean() > _MANY:
         yield _("The need for beds may still be rising when the plan ends. Look further ahead.")

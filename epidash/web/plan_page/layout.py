@@ -126,16 +126,15 @@ def _goal(state: PlanState) -> list[Component]:
 
 def _own_ranges() -> list[Component]:
     """In a fixed order, since rows that moved would take the focus from the box being typed in."""
-    ends, units = {"low": _("From"), "high": _("To")}, {"share": "%", "days": _("days")}
+    ends, units = {"low": _("From"), "high": _("To")}, {"share": " (%)", "days": f" ({_('days')})"}
     rows = [
         [
-            _(kind.label),
+            _(kind.label) + units.get(kind.scale, ""),
             *(
                 controls.number_field(
                     ("assumptions", key, end),
                     f"{_(kind.label)}: {title}",
                     hide_label=True,
-                    unit=units.get(kind.scale),
                     limits=[limit * typed_per_unit(key) for limit in kind.limits],
                 )
                 for end, title in ends.items()
