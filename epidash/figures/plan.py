@@ -102,9 +102,9 @@ class PlanCharts:
             name = _("{beds}: in that week").format(beds=_(BEDS[kind]))
             traces.append(line(weeks.index, weeks["in_week"].round(1), name, colour, dash="dash"))
             if plan.reference:
-                weeks = 100 * plan.unchanged.overflow(kind)["by_then"]
+                before = 100 * plan.unchanged.overflow(kind)["by_then"]
                 name = _("{beds}: by then, if nothing changes").format(beds=_(BEDS[kind]))
-                traces.append(line(weeks.index, weeks.round(1), name, colour, dash="dot"))
+                traces.append(line(weeks.index, before.round(1), name, colour, dash="dot"))
         y = axis(_("Chance (%)"), limits=[0, 104])
         return self._ahead(traces, _("Chance of too few beds"), y, "", "")
 

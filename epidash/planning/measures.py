@@ -15,7 +15,7 @@ from epidash.inference.forecasting.draws import single
 from epidash.inference.preparation.days import Day
 from epidash.models.diseases import SerialInterval
 from epidash.planning.transmission import Changes, Vaccination
-from epidash.simulation.ages.countries import country_names
+from epidash.simulation.ages.countries import country_name_of
 from epidash.simulation.ages.groups import AgeGroups
 from epidash.simulation.ages.measures import MEASURES, MeasureKind, measure
 from epidash.simulation.campaigns import Campaign, campaign_values, checked_campaigns
@@ -301,4 +301,4 @@ def _notes(spans: Sequence[Span], ages: AgeGroups) -> Iterator[str]:
         yield _(
             "Contacts are the usual ones of this country: {country}. If some are already cut, a "
             "measure on them does less than is shown."
-        ).format(country=country_names()[ages.country or ""])
+        ).format(country=country_name_of(ages.country or ""))

@@ -9,7 +9,7 @@ from epidash.planning.measures import BEDS
 from epidash.progress import Progress, no_progress
 from epidash.scenarios.plan import PlanScenario
 from epidash.simulation.ages.countries import country_names
-from epidash.views.document import Cell, Document, Section, Table
+from epidash.views.document import Document, Section, Table
 from epidash.views.model.strategies import describe_order
 from epidash.views.plan import tables
 from epidash.views.plan.goal import goal_section
@@ -93,7 +93,7 @@ def data_sentences(view: PlanView) -> list[str]:
 def settings_section(view: PlanView) -> Section:
     scenario, inputs, plan = view.scenario, view.inputs, view.plan
     beds = plan.unchanged.capacity
-    rows: list[list[Cell]] = [
+    rows = [
         *([_(BEDS[kind]), format_fixed(beds[kind].iloc[0])] for kind in view.kinds),
         [_("Ages and contacts of"), country_names().get(scenario.country, scenario.country)],
         [_("Mean serial interval"), f"{format_number(inputs.interval.mean)} {_('days')}"],

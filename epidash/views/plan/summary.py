@@ -8,7 +8,7 @@ import pandas as pd
 
 from epidash.figures.reported import where_and_when
 from epidash.i18n import N_, _, format_day, format_fixed
-from epidash.planning.inputs import stale_warning
+from epidash.planning.inputs import FORECAST_DAYS, stale_warning
 from epidash.planning.measures import BEDS
 from epidash.planning.result import Influence, Plan
 from epidash.simulation.ages.bands import Band, band_of
@@ -85,7 +85,7 @@ def _answer(view: PlanView) -> Iterator[str]:
             "your beds to see whether they suffice."
         ).format(
             date=format_day(plan.forecast_end),
-            **_written(plan.samples["beds"].loc[plan.forecast_end]),
+            **_written(plan.samples["beds"].iloc[:FORECAST_DAYS].iloc[-1]),
         )
         return
     if plan.reference:
@@ -124,7 +124,7 @@ def _verdict(view: PlanView, kind: str) -> str:
     else:
         text = _("{beds} ({count}) will probably run out: {chances}.")
     chances = _("the chance of too few is {chance} by {date}")
-    if view.end > plan.forecast_end:
+    if view.end != plan.forecast_end:
         chances = _(
             "the chance of too few is {soon} by {soon_date}, and in the what-if {chance} by {date}"
         )

@@ -64,7 +64,7 @@ class PlanView:
                 start, end = self.period(item)
                 is_later = start > self.plan.capacity.index[0]
                 marks.append((start if is_later else self.plan.last_day, name_of(item)))
-                if end is not None and end > self.plan.last_day:
+                if end is not None and end >= self.plan.capacity.index[0]:
                     marks.append((end, _("End: {name}").format(name=name_of(item))))
         return PlanCharts(self.prepared, followed(self.scenario.cases()), self.plan, marks)
 

@@ -32,7 +32,7 @@ class SeriesState(DataState[AnyScenario]):
         """The `last_day` for a series that has just been chosen."""
         is_example = self.source.origin == "example"
         day = find_example(self.source.name).last_day if is_example else None
-        return day and day.isoformat()
+        return day.isoformat() if day else None
 
     def entered(self) -> Self:
         state, as_of = super().entered(), self.source.as_of

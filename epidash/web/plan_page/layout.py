@@ -9,7 +9,6 @@ from epidash.i18n import _, format_percent
 from epidash.planning.assumptions import ASSUMPTIONS
 from epidash.planning.inputs import FORECAST_DAYS, MOST_DAYS
 from epidash.planning.measures import BEDS, PLAN_MEASURES
-from epidash.planning.result import QUANTITIES
 from epidash.scenarios.plan import GoalEntry
 from epidash.simulation.ages.countries import country_names
 from epidash.views.plan.document import assumptions_note, method
@@ -18,7 +17,7 @@ from epidash.web.data_bar.series import incomplete_days_field, interval_fold, la
 from epidash.web.layout import SubTab, page_layout, sub_tabs, while_shown
 from epidash.web.plan_page.measures import day_field, measure_editor
 from epidash.web.plan_page.state import CARRIED, SHIELDED, PlanState, typed_per_unit
-from epidash.web.results import chart_card, grid, note
+from epidash.web.results import note
 from epidash.web.undo import undo_notice
 
 _LEVELS = (0.01, 0.05, 0.1, 0.2, 0.5)
@@ -26,13 +25,12 @@ _COUNTS = (0, 1e8)
 
 
 def layout(state: PlanState) -> Component:
-    charts = grid(*(chart_card(id=f"plan-{name}-chart", live=name) for name in QUANTITIES))
     assumptions = [while_shown("plan-assumptions"), note(assumptions_note()), *_own_ranges()]
     further = sub_tabs(
         "further",
         SubTab("measures", _("Measures"), [*measure_editor(), while_shown("plan-options")]),
         SubTab("goal", _("How strong?"), [*_goal(state), while_shown("plan-goal")]),
-        SubTab("more-charts", _("More charts"), [charts]),
+        SubTab("more-charts", _("More charts"), [while_shown("plan-charts")]),
         SubTab("weeks", _("Week by week"), [while_shown("plan-weeks")]),
         SubTab("assumptions", _("Assumptions"), assumptions),
         SubTab("track-record", _("Track record"), [while_shown("plan-record")]),

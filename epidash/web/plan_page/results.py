@@ -29,6 +29,7 @@ from epidash.web.tabs import LiveView
 
 _SECTIONS: dict[str, Callable[[PlanView], Section]] = {
     "options": tables.options_section,
+    "charts": lambda view: Section("", figures=list(view.further_charts().values())),
     "weeks": document.weeks_section,
     "assumptions": lambda view: Section("", tables=[tables.assumptions_table(view)]),
     "data": document.settings_section,
@@ -42,14 +43,13 @@ _NOT_IN_THE_RECORD = (
 def live(state: PlanState, moving: bool) -> LiveView:
     if not (state.disease() or state.source.si_mean):
         raise input_error("Choose the disease in the bar above. A plan needs to know it.")
-    return _live(state.scenario(name="", goal=None), bool(state.view.log), moving)
+    return _live(state.scenario(name="", goal=None), bool(state.view.log))
 
 
 @cached
-def _live(scenario: PlanScenario, log: bool, moving: bool) -> LiveView:
+def _live(scenario: PlanScenario, log: bool) -> LiveView:
     view = plan_view(scenario)
-    further = {} if moving else view.further_charts()
-    return LiveView(summary(view), {"main": view.main_chart(log=log), **further})
+    return LiveView(summary(view), {"main": view.main_chart(log=log)})
 
 
 @cached

@@ -172,8 +172,8 @@ def _open_plan(state: ForecastState) -> None:
     except InputError:
         return  # The live view names the problem.
     as_of = AsOf(day=scenario.last_day, incomplete_days=scenario.incomplete_days)
-    changes = {"source.as_of": as_of.model_dump(mode="json"), "source.opened_by": None}
-    update_state(state, {**changes}, then="plan")
+    asked = as_of.model_dump(mode="json")
+    update_state(state, {"source.as_of": asked, "source.opened_by": None}, then="plan")
 
 
 def _disease_with_interval(state: ForecastState) -> str | None:
