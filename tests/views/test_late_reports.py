@@ -69,8 +69,9 @@ def test_the_example_shows_the_eventual_counts_against_its_nowcast():
     assert later["2011-06-02"] == len(cases)
     assert "Expected final count (nowcast)" in traces(view.charts()["daily"])
     assert view.summary().findings[0].startswith("Estimated with the reports still to come")
-    (note,) = view.forecast.notes
+    note, surge = view.forecast.notes
     assert note.endswith("From 1 Jun 2011 on, too little has been reported to use.")
+    assert surge.startswith("The numbers have surged only lately")
     # A week's range comes from the sums of whole draws.
     week = final_counts(view.prepared, 7).iloc[-1]
     sums = view.prepared.nowcast.samples.iloc[-7:].sum()
