@@ -50,7 +50,7 @@ def test_without_beds_no_chance_is_given_and_no_capacity_is_drawn():
 
 @pytest.mark.parametrize(
     ("share", "verdict"),
-    [(0.03, "will probably suffice"), (0.3, "may run out"), (0.85, "will probably run out")],
+    [(0.01, "will probably suffice"), (0.3, "may run out"), (0.85, "will probably run out")],
 )
 def test_the_headline_is_the_share_of_the_paths_whose_peak_exceeds_the_beds(share, verdict):
     peaks = scenario().plan().samples["beds"].max()
@@ -63,6 +63,13 @@ def test_the_headline_is_the_share_of_the_paths_whose_peak_exceeds_the_beds(shar
 
 def test_beds_that_are_full_today_are_not_said_to_run_out_later():
     assert said(beds=50, patients=60)[1].startswith("Hospital beds (50) are too few already")
+
+
+def test_two_small_chances_that_add_up_are_no_all_clear():
+    plan = scenario().plan()
+    beds = {kind: int(plan.outcome(kind).quantile(0.91)) for kind in ("beds", "icu_beds")}
+    assert scenario(**beds).plan().chance() > 0.1
+    assert "suffice" not in said(**beds)[1]
 
 
 def test_the_scarcer_kind_of_beds_leads_the_answer_and_the_chart():

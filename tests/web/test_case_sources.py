@@ -160,6 +160,17 @@ def reopened(earlier, tab="forecast"):
     return state.source, warning
 
 
+def test_a_plan_uses_the_files_age_groups_and_still_has_them_when_it_is_opened(tmp_path):
+    days = pd.date_range("2021-01-04", periods=42)
+    rows = [(day, band, count) for day in days for band, count in (("0-59", 10), ("60+", 90))]
+    table = pd.DataFrame(rows, columns=["date", "age group", "cases"])
+    table.to_csv(path := tmp_path / "ages.csv", index=False)
+    hers = with_choices(upload(path), disease="covid-19")
+    opened = state_showing(read_scenario(saved_file(hers, "plan")[0]))
+    for state in (state_of(hers, "plan"), opened):
+        assert state.scenario().inputs().by_age.iloc[-1].to_dict() == {"0-59": 70, "60+": 630}
+
+
 def test_a_saved_scenario_gives_each_region_as_the_file_does(last_week):
     source, warning = reopened(last_week)
     assert (source.regions, warning) == (["Düren", "Gießen", "Köln", "all"], "")

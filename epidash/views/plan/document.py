@@ -26,7 +26,7 @@ def plan_document(scenario: PlanScenario, progress: Progress = no_progress) -> D
     view = plan_view(scenario)
     answer, record = summary(view), track_record_section(view, progress)
     goals = [goal_section(scenario)[0]] if scenario.goal and scenario.goal.in_report else []
-    options, weeks = tables.options_section(view), weeks_section(view)
+    options, weeks = tables.options_section(view, is_brief=True), weeks_section(view)
     sought = [text for goal in goals for text in goal.lead.findings]
     cautions = [text for section in (*goals, record) for text in section.lead.warnings]
     answer = replace(

@@ -22,8 +22,9 @@ CHANCE_LABELS = {
     "icu_beds": N_("Chance of too few intensive-care beds"),
 }
 PEAK_LABELS = {"beds": N_("Most beds needed"), "icu_beds": N_("Most in intensive care")}
-# A director hears "probably suffice" as an all-clear, so it takes a small chance.
-_UNLIKELY, _LIKELY = 0.1, 0.7
+# A director hears "probably suffice" as an all-clear, so it takes a small chance, and a smaller one
+# if the answer hangs on an assumption or the other beds may run out.
+_RARE, _UNLIKELY, _LIKELY = 0.03, 0.1, 0.7
 _PUT_OFF = 0.02  # of the admissions averted come back in the last week alone
 _MANY = 0.25  # of the paths
 
@@ -92,7 +93,7 @@ def _answer(view: PlanView) -> Iterator[str]:
         yield _("With your measures:")
     for kind in sorted(view.kinds, key=lambda kind: kind != view.scarcest):
         yield _verdict(view, kind)
-    if round(plan.chance(view.scarcest), 2) >= _UNLIKELY:
+    if round(plan.chance(), 2) >= _UNLIKELY:
         short = plan.shortage().to_numpy()
         first = np.quantile(short.argmax(axis=0)[short.any(axis=0)], [0.1, 0.9], method="nearest")
         early, late = (format_day(plan.capacity.index[day]) for day in first)
@@ -115,9 +116,10 @@ def _answer(view: PlanView) -> Iterator[str]:
 def _verdict(view: PlanView, kind: str) -> str:
     plan = view.plan
     chance, beds = plan.chance(kind), plan.capacity[kind]
+    in_doubt = _decisive(plan) or round(plan.chance(), 2) >= _UNLIKELY
     if plan.patients.get(kind, 0) > beds.iloc[0]:
         text = _("{beds} ({count}) are too few already: {chances}.")
-    elif round(chance, 2) < _UNLIKELY:
+    elif round(chance, 2) < (_RARE if in_doubt else _UNLIKELY):
         text = _("{beds} ({count}) will probably suffice: {chances}.")
     elif round(chance, 2) < _LIKELY:
         text = _("{beds} ({count}) may run out: {chances}.")

@@ -20,10 +20,13 @@ from epidash.views.wording import format_chance, format_people
 _AVERTED = ("admissions", "deaths")
 
 
-def options_section(view: PlanView) -> Section:
-    """Nothing changes, each measure alone, and all of them together."""
+def options_section(view: PlanView, *, is_brief: bool = False) -> Section:
+    """Nothing changes, each measure alone, and all together. In brief, any shortage counts."""
     scenario, plan = view.scenario, view.plan
     measures = scenario.all_measures()
+    chances: dict[str | None, str] = {kind: _(CHANCE_LABELS[kind]) for kind in view.kinds}
+    if is_brief and len(chances) > 1:
+        chances = {None: _("Chance of a shortage")}
     options = [(_("Nothing changes"), plan.unchanged)]
     options += [
         (view.describe(item), scenario.plan([item]) if measures[1:] else plan) for item in measures
@@ -31,7 +34,7 @@ def options_section(view: PlanView) -> Section:
     options += [(_("All of them together"), plan)] if measures[1:] else []
     columns = [
         _("Option"),
-        *(_(CHANCE_LABELS[kind]) for kind in view.kinds),
+        *chances.values(),
         _(PEAK_LABELS["beds"]),
     ]
     if view.changes_spread:
@@ -46,11 +49,11 @@ def options_section(view: PlanView) -> Section:
         return [None if is_same else estimate(own.averted(name)) for name in _AVERTED]
 
     rows = [
-        [name, *(own.chance(k) for k in view.kinds), estimate(own.outcome("beds")), *totals(own)]
+        [name, *(own.chance(k) for k in chances), estimate(own.outcome("beds")), *totals(own)]
         for name, own in options
     ]
     title = _("Until {date}: medians with their 95% ranges").format(date=format_day(view.end))
-    table = _with_chances(Table(title, columns, rows), range(1, 1 + len(view.kinds)))
+    table = _with_chances(Table(title, columns, rows), range(1, 1 + len(chances)))
     text = _("No measure has been entered.")
     if view.changes_spread:
         admissions, deaths = (table.text(estimate(plan.unchanged.outcome(n))) for n in _AVERTED)
@@ -110,10 +113,14 @@ def format_assumed(assumption: Assumption) -> str:
 
 
 def assumptions_table(view: PlanView, most: int | None = None) -> Table:
-    """The assumptions by their weight, or the first `most` of them."""
+    """The assumptions by their weight, or the first `most` of them in brief."""
 
     effects = [_(PEAK_LABELS["beds"]), *[_("Chance of a shortage")] * bool(view.kinds)]
     shown = slice(-1 if most else None, None)
+
+    def source(own: Assumption) -> str:
+        first, stop, __ = own.source.partition(". ")
+        return first + stop.strip() if most else own.source
 
     def effect(item: Influence) -> list[Cell]:
         ends = [map(format_people, item.peaks)]
@@ -122,7 +129,7 @@ def assumptions_table(view: PlanView, most: int | None = None) -> Table:
         return ["–" if is_fixed else " → ".join(pair) for pair in ends[shown]]
 
     rows = [
-        [_(own.kind.label), format_assumed(own), *effect(item), own.source]
+        [_(own.kind.label), format_assumed(own), *effect(item), source(own)]
         for item in view.plan.assumptions[:most]
         for own in [item.assumption]
     ]
