@@ -85,7 +85,11 @@ class Trend:
     def chance_of_such_a_rise(self) -> float:
         """How often a steady series rises this much: the one-sided p-value."""
         growth = self.growth
-        return float(ndtr(-1.96 * growth.rate / (growth.upper - growth.rate)))
+        chance = float(ndtr(-1.96 * growth.rate / (growth.upper - growth.rate)))
+        if growth.sustained and growth.rate > 0:
+            # Tripled, since spans of one, two and three weeks were tried.
+            return min(chance, 3 * float(ndtr(-growth.run)))
+        return chance
 
 
 @dataclass(frozen=True, kw_only=True)

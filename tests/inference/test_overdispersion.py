@@ -71,3 +71,15 @@ def test_r_does_not_exclude_1_while_the_trend_may_be_chance():
             unsure += 1
             assert rt_table(prepared, SerialInterval(6.5, 4))["lower_wide"].iloc[-1] <= 1
     assert 3 < unsure < 35
+
+
+@pytest.mark.parametrize(
+    ("last_four", "is_chance"),
+    [((120, 450, 680, 1390), False), ((700, 450, 680, 1390), True), ((120, 450, 1300, 1390), True)],
+)
+def test_a_third_rise_in_a_row_is_no_chance_unless_it_has_petered_out(last_four, is_chance):
+    weeks = np.array([12, 6, 14, 8, 20, 10, 40, 35, 80, 130, 270, 135, *last_four])
+    cases = as_series(np.repeat(weeks / 7, 7), step=7)
+    growth = recent_growth(PreparedSeries(cases=cases, incomplete_days=0))
+    assert growth.lower < 0
+    assert growth.may_be_chance == is_chance

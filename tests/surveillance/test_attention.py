@@ -61,3 +61,10 @@ def test_a_trend_gives_a_percentage_only_where_the_numbers_bear_one():
     assert trend(3).weekly_change == pytest.approx(0.5)
     for own, direction in ((trend(1, (2, 4)), "unclear"), (trend(1, quiet_days=14), "none")):
         assert own.direction == direction and math.isnan(own.weekly_change)
+
+
+def test_a_rise_over_several_weeks_stands_out_where_its_last_week_would_not():
+    alone = trend(1.2)
+    rows = [RegionRow(region=str(number), trend=alone) for number in range(20)]
+    rows.append(RegionRow(region="wave", trend=replace(alone, growth=replace(alone.growth, run=4))))
+    assert [item.row.region for item in needing_attention(rows)] == ["wave"]

@@ -38,7 +38,7 @@ def test_without_past_seasons_only_the_next_four_weeks_are_judged():
     peak = peak_of(series)
     assert (peak.season, peak.week, peak.height, peak.highest_date) == (None, None, None, TOP)
     assert peak.chance > 0.8
-    assert "none of the next four weeks" in peak_in_words(peak, series.cases)[0]
+    assert "a higher week within the next four is < 20%" in peak_in_words(peak, series.cases)[0]
 
 
 def test_a_short_or_sparse_series_gets_no_chance():

@@ -187,3 +187,26 @@ def test_the_briefing_has_its_order_and_its_numbers_in_word_and_excel(scenario):
     assert (row["Last week"], row["Alarm"]) == (160, "Alarm")
     assert row["Incidence per 100,000"] == pytest.approx(1e5 * 160 / people_in(OUTBREAK))
     assert row["Next week: from"] < row["Next week"] < row["Next week: to"]
+
+
+def test_every_rise_says_how_sure_it_is(tmp_path):
+    weeks = pd.DataFrame(100, WEEKS.index[-30:], [f"Kreis {n:02}" for n in range(1, 16)])
+    weeks.iloc[::2] = 101  # or they would be taken for cumulative
+    weeks.iloc[-1, :3] = 200, 133, 112
+    view = OverviewView.of(scenario_of(write_districts(tmp_path / "rises.csv", weeks)))
+    trends = [cells_of(view)[name]["trend"] for name in weeks.columns[:4]]
+    assert [(cell.detail, cell.tone) for cell in trends] == [
+        ("beyond chance", "caution"),
+        ("may be chance among so many", ""),
+        ("may be chance", ""),
+        ("", ""),
+    ]
+
+
+def test_a_trend_of_other_weeks_than_those_beside_it_gives_its_own(tmp_path):
+    days = pd.date_range(end="2020-11-01", periods=70, name="date")
+    counts = pd.Series([20] * 60 + [40] * 7 + [5] * 3, days, name="cases")
+    counts.to_csv(tmp_path / "days.csv")
+    [cells] = cells_of(OverviewView.of(scenario_of(tmp_path / "days.csv"))).values()
+    assert (cells["last"].text, cells["trend"].text) == ("175", "Up 100%")
+    assert cells["trend"].detail.endswith("280 after 140, to 29 Oct 2020")

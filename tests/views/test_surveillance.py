@@ -16,6 +16,7 @@ WINTERS = {f"{year}-02-10": 200 + 20 * (year % 3) for year in range(2013, 2019)}
         ([20] * 260 + [29], 0, "No alarm", "does not exceed the alarm threshold of 29."),
         ([20] * 260 + [9], 7, "Too early to tell", "so this is no all-clear."),
         ([1] + [0] * 260 + [3], 0, "No alarm", "but too few for an alarm."),
+        ([20] * 30 + [45], 0, "Alarm", "45, against about 20 a week three to nine weeks earlier."),
         ([20] * 4, 0, "Not tested", "at least five complete weeks"),
     ],
 )

@@ -6,7 +6,9 @@ import pandas as pd
 import pytest
 
 from epidash.cases import CaseData, read_cases
+from epidash.inference.forecasting.growth import Growth
 from epidash.scenarios.forecast import ForecastScenario
+from epidash.views.forecast.trend import disagreement
 from epidash.views.forecast.view import forecast_view
 from epidash.views.reports import document_of
 
@@ -173,3 +175,12 @@ def test_incomplete_days_are_drawn_apart():
     }
     assert bars["weekly"] == {"Reported": 5, "Incomplete week": 1}
     assert bars["daily"] == {"Reported": 39, "Incomplete": 3}
+
+
+@pytest.mark.parametrize(
+    ("r", "words"),
+    [((1.4, 0.9, 1.9), "R points the same way"), ((0.9, 0.6, 1.3), "direction as unsettled")],
+)
+def test_a_sure_rise_is_unsettled_only_by_an_r_that_points_down(r, words):
+    doubled = Growth(0.1, 0.02, 0.18, (117, 234), (117, 234))
+    assert words in disagreement(doubled, *r)[0]

@@ -14,7 +14,8 @@ QUIET_DAYS = 14  # without a case, after which there is no trend to tell
 _FLAT = 0.05  # change a week
 _FEWEST_CASES = 10
 _SMALLEST_BASE = 5  # cases in the week before; a percentage of fewer would be mostly chance
-_SUSTAINED_MARGINS = 1.3  # 2.5 standard deviations, since this is a second look
+_SUSTAINED_ERRORS = 2.55  # more than 1.96, since this is a second look
+_LONGEST_RUN = 3  # weekly changes that are judged together
 _NOTABLE_REPAIR = 0.05  # of the week before last
 
 
@@ -28,7 +29,7 @@ class Growth:
     repaired: tuple[float, float]  # the two weeks as counts, without backlogs and gaps
     reported: tuple[float, float]  # the two weeks in the series' unit; NaN with a blank day
     rests_on_repairs: bool = False  # whether the weeks as reported show a notably different change
-    sustained: bool = False  # whether it carries on a change that is beyond chance over two weeks
+    run: float = 0.0  # standard errors of a change over 2 or 3 weeks that this one carries on
 
     @property
     def direction(self) -> Literal["rising", "falling", "flat", "unclear"]:
@@ -51,6 +52,10 @@ class Growth:
         before, last = self.repaired
         has_zero = last == 0 or (0 in self.reported and not self.rests_on_repairs)
         return self.direction != "unclear" and before >= _SMALLEST_BASE and not has_zero
+
+    @property
+    def sustained(self) -> bool:
+        return self.run > _SUSTAINED_ERRORS
 
     @property
     def may_be_chance(self) -> bool:
@@ -99,21 +104,30 @@ def recent_growth(prepared: PreparedSeries) -> Growth:
     if not is_repaired and reported[0] > 0 and reported[1] > 0:
         # The percentage must be that of the two totals that are shown beside it.
         rate = math.log(reported[1] / reported[0]) / 7
-    sustained = _is_sustained(repaired, last, rate * span, margin * span)
-    return Growth(rate, rate - margin, rate + margin, weeks, reported, is_repaired, sustained)
+    run = _run(repaired, last, rate * span, margin * span)
+    return Growth(rate, rate - margin, rate + margin, weeks, reported, is_repaired, run)
 
 
-def _is_sustained(repaired: RepairedCounts, last: int, change: float, margin: float) -> bool:
-    """Whether the week before changed the same way, and both together by more than chance does.
+def _run(repaired: RepairedCounts, last: int, change: float, margin: float) -> float:
+    """The standard errors of the last weeks' changes together, if all went the same way; else 0.
 
     A wave's own bends pass for noise, and so widen the `margin` of the last week's log `change`.
     """
-    if last < 20:
-        return False
-    first, second = repaired.counts[last - 20 : last - 6].reshape(2, 7).sum(axis=1) + 0.5
-    before = math.log(second / first) * np.sign(change)
-    both = _SUSTAINED_MARGINS * math.sqrt(margin**2 + 1.96**2 / first)
-    return bool(abs(change) > margin / 2 and before > 0 and abs(change) + before > both)
+    changes = min((last + 1) // 7 - 1, _LONGEST_RUN)
+    if changes < 2:
+        return 0.0
+    weeks = repaired.counts[last - 6 - 7 * changes : last - 6].reshape(-1, 7).sum(axis=1) + 0.5
+    total, errors = abs(change), 0.0
+    for length in range(2, changes + 1):
+        first = weeks[-length]
+        earlier = math.log(weeks[1 - length] / first) * np.sign(change)
+        if not earlier > 0:
+            break
+        total += earlier
+        # The last week must bear its share, or a wave that has stopped would still count.
+        if abs(change) > margin / length:
+            errors = max(errors, total / math.sqrt((margin / 1.96) ** 2 + 1 / first))
+    return float(errors)
 
 
 def _week(days: np.ndarray, is_level: bool) -> float:

@@ -44,25 +44,25 @@ def peak_in_words(peak: Peak, cases: CaseSeries) -> list[str]:
     if peak.chance is None or peak.highest_date is None or peak.highest_value is None:
         return [_(_WITHHELD[peak.withheld or "untested"])]
     facts = {
-        # Without seasons, chances above 90% came true less often than that.
-        "chance": format_chance(peak.chance, steps=20 if peak.season else 5),
         "date": format_day(peak.highest_date),
         "value": format_amount(cases, peak.highest_value),
     }
     if peak.season is None:
         statement = _(
             "The highest of the last {weeks} weeks was that to {date}, with {value}. The chance "
-            "that none of the next four weeks is higher is {chance}."
+            "of a higher week within the next four is {chance}."
         )
         basis = _(
             "This says nothing of later waves. The week and height of a season's peak need at "
             "least three past seasons with a clear yearly pattern."
         )
-        return [statement.format(weeks=WAVE_WEEKS, **facts), basis]
+        # Without seasons, chances above 90% came true less often than that.
+        higher = format_chance(1 - peak.chance, steps=5)
+        return [statement.format(weeks=WAVE_WEEKS, chance=higher, **facts), basis]
     statement = _(
         "The chance that the peak of season {season} has passed is {chance}. "
         "The highest week so far was that to {date}, with {value}."
-    ).format(season=peak.season.labels[-1], **facts)
+    ).format(season=peak.season.labels[-1], chance=format_chance(peak.chance, steps=20), **facts)
     basis = _(
         "The next four weeks are those of the forecast. After them the season is taken to run "
         "like one of these, earlier or later and higher or lower: {seasons}. A new strain or a "

@@ -51,11 +51,13 @@ def marked_as_nowcast(headline: Headline, prepared: PreparedSeries) -> Headline:
     return replace(headline, label=_("{label} (nowcast)").format(label=headline.label))
 
 
-def disagreement(growth: Growth, lower: float, upper: float) -> list[str]:
-    """A warning if R's range, from `lower` to `upper`, and the trend give different answers."""
+def disagreement(growth: Growth, r: float, lower: float, upper: float) -> list[str]:
+    """A sentence if R, with its range from `lower` to `upper`, and the trend give other answers."""
     by_r, by_trend = int(lower > 1) - int(upper < 1), growth.sure_sign
     if by_r == by_trend or not (by_r or growth.has_direction):
         return []
+    if not by_r and (r - 1) * by_trend > 0:
+        return [_("R points the same way, though from it alone that would not be sure.")]
     return [
         _(
             "R and the weekly change compare different days, and do not agree on whether there "

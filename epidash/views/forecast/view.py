@@ -128,7 +128,7 @@ class ForecastView:
             )
         if not self._why_r_is_unsure():
             last = self._rt.iloc[-1]
-            findings += disagreement(growth, last["lower_wide"], last["upper_wide"])
+            findings += disagreement(growth, last["mean"], last["lower_wide"], last["upper_wide"])
         if self.why_no_r and cases.form != "level":
             findings.append(self.why_no_r)
         title = up_to(cases.title, self.prepared.daily.index[-1])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
@@ -129,11 +129,33 @@ class RegionTable:
         return Entry(_amount(cases, row.week_before), detail, row.week_before)
 
     def _trend(self, cases: CaseSeries, row: RegionRow) -> Entry:
-        entry, is_clear = (
-            _trend_entry(cases, row),
-            "rising" in self.view.reasons.get(row.region, ()),
+        """The Forecast tab's answer to “Is it growing?”. Every rise says how sure it is."""
+        trend = row.trend
+        if trend is None:
+            return Entry(tone="quiet")
+        if trend.direction == "none":
+            return Entry(_("None lately"), tone="quiet")
+        if trend.direction == "unclear" and not trend.growth.rests_on_repairs:
+            return Entry(_("Too few to tell"), tone="quiet")
+        growth, is_clear = trend.growth, "rising" in self.view.reasons.get(row.region, ())
+        details = []
+        if trend.has_direction and growth.may_be_chance:
+            details.append(_("may be chance"))
+        elif trend.direction == "rising" and "rebound" not in row.flags:
+            stands_out = is_clear or row is self.view.found.total
+            details.append(_("beyond chance") if stands_out else _("may be chance among so many"))
+        # Otherwise the change would not fit the two weeks that stand beside it.
+        if growth.rests_on_repairs and trend.direction != "unclear":
+            details.append(_("without irregular reports"))
+        elif trend.date != row.date and all(week >= 0 for week in growth.reported):
+            before, last = (format_amount(cases, week) for week in growth.reported)
+            details.append(_("{last} after {before}").format(last=last, before=before))
+        return Entry(
+            weekly_change(cases, growth, trend.date)[0].value,
+            ", ".join(filter(None, [*details, _basis(row)])),
+            growth.rate if trend.has_direction else 0,
+            "caution" if is_clear else "",
         )
-        return replace(entry, tone="caution") if is_clear else entry
 
     def _notes(self, _cases: CaseSeries, row: RegionRow) -> Entry:
         flags = ", ".join(_(_FLAG_NAMES[flag]) for flag in row.flags)
@@ -167,7 +189,7 @@ class RegionTable:
             Range(week.median, week.lower, week.upper) if week else None
             for week in (row.nowcast, row.forecast)
         )
-        trend = _trend_entry(cases, row)
+        trend = self._trend(cases, row)
         cells: dict[str, Cell] = {
             self.view.row_title: self.view.name(row),
             _("Unit"): cases.quantity,
@@ -219,21 +241,6 @@ def _incidence(_cases: CaseSeries, row: RegionRow) -> Entry:
     if not row.incidence >= 0:
         return Entry(tone="quiet")
     return Entry(format_incidence(row.incidence), _basis(row), row.incidence)
-
-
-def _trend_entry(cases: CaseSeries, row: RegionRow) -> Entry:
-    """The Forecast tab's answer to “Is it growing?”."""
-    trend = row.trend
-    if trend is None:
-        return Entry(tone="quiet")
-    if trend.direction == "none":
-        return Entry(_("None lately"), tone="quiet")
-    if trend.direction == "unclear" and not trend.growth.rests_on_repairs:
-        return Entry(_("Too few to tell"), tone="quiet")
-    headline, growth = weekly_change(cases, trend.growth, trend.date)[0], trend.growth
-    is_unsure = trend.has_direction and growth.may_be_chance
-    detail = ", ".join(filter(None, (_("may be chance") * is_unsure, _basis(row))))
-    return Entry(headline.value, detail, growth.rate if trend.has_direction else 0)
 
 
 def _next_week(cases: CaseSeries, row: RegionRow) -> Entry:

@@ -43,7 +43,7 @@ def alarm_section(prepared: PreparedSeries, settings: AlarmSettings = USUAL_SETT
     if not tested:
         return Section(title, [verdict], lead=lead)
     paragraphs = [verdict, alarm_method(cases, tested[-1], settings), _record(tested)]
-    caption = " ".join(_basis(method) for method in dict.fromkeys(c.method for c in tested))
+    caption = _basis({check.method for check in tested})
     if any(check.too_few and check.count > check.threshold for check in tested):
         caption += " " + _few_cases()
     lead = Summary(lead.headlines, [verdict] * (latest.alarm or latest.is_likely))
@@ -79,11 +79,15 @@ def alarm_sentence(cases: CaseSeries, check: WeekCheck) -> str:
             "The week to {date} was not tested: that takes at least five complete weeks among "
             "the third to the ninth before it."
         ).format(date=date)
-    if check.complete:
-        facts = _("{what} in the week to {date}: {count}, where about {expected} would be usual.")
-    else:
+    count = format_amount(cases, check.count)
+    if not check.complete:
+        count = _("{count} so far").format(count=count)
+    facts = _("{what} in the week to {date}: {count}, where about {expected} would be usual.")
+    if check.method == "c2":
+        # The weeks before need not have been usual ones.
         facts = _(
-            "{what} in the week to {date}: {count} so far, where about {expected} would be usual."
+            "{what} in the week to {date}: {count}, against about {expected} a week three to "
+            "nine weeks earlier."
         )
     if check.alarm:
         verdict = _("That is above the alarm threshold of {threshold}.")
@@ -102,7 +106,7 @@ def alarm_sentence(cases: CaseSeries, check: WeekCheck) -> str:
     return sentences.format(
         what=weekly_quantity(cases),
         date=date,
-        count=format_amount(cases, check.count),
+        count=count,
         expected=format_expected(cases, check.expected),
         threshold=format_threshold(cases, check.threshold),
         chance=format_chance(check.chance_by_nowcast or 0, steps=20),
@@ -129,8 +133,9 @@ def alarm_method(
     else:
         sentences = [
             _(
-                "“Usual” is the mean of the third to the ninth week before (EARS C2). This finds "
-                "sudden rises, seasonal ones too, but not a level that has been high for weeks."
+                "A week is compared with the mean of the third to the ninth week before (EARS C2). "
+                "This finds sudden rises, seasonal ones too, but not a level that has been high "
+                "for weeks."
             )
         ]
         if settings.method == "farrington":
@@ -156,8 +161,13 @@ def _few_cases() -> str:
     return text.format(cases=FEWEST_CASES, weeks=CASE_WEEKS)
 
 
-def _basis(method: str | None) -> str:
-    if method == "farrington":
+def _basis(methods: set[str | None]) -> str:
+    if len(methods) > 1:
+        return _(
+            "Expected from the same time of past years (Farrington) or, where those are too few, "
+            "from the weeks just before (EARS C2)."
+        )
+    if "farrington" in methods:
         return _("Expected from the same time of past years (Farrington).")
     return _("Expected from the weeks just before (EARS C2).")
 
