@@ -126,6 +126,14 @@ class CaseSeries:
         return "level" if self.measure == "beds" else form_of(self.unit)
 
     @property
+    def is_count(self) -> bool:
+        return self.unit == "count"
+
+    @property
+    def is_rate(self) -> bool:
+        return self.unit == "rate"
+
+    @property
     def is_percentage(self) -> bool:
         return self.unit == "percent"
 

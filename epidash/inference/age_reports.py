@@ -131,7 +131,7 @@ def _open_ended(band: Band) -> Band:
 
 def _counter(run: Run, series: Sequence[CaseSeries]) -> Counter:
     cases = series[0]
-    if cases.main in STOCKS or any(own.unit != "count" for own in series):
+    if cases.main in STOCKS or not all(own.is_count for own in series):
         raise input_error(
             "Only counts of new cases, admissions or deaths can be drawn by age. For rates, give "
             "each age group its population first."

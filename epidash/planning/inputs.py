@@ -51,13 +51,13 @@ class PlanInputs:
 
     def __post_init__(self) -> None:
         cases = self.prepared.cases
-        if cases.unit == "rate":
+        if cases.is_rate:
             raise input_error(
                 "A plan counts people, and this series is a rate: {quantity}. Give the population.",
                 quantity=cases.quantity,
             )
         is_new = cases.measure in ("cases", "consultations", "admissions")
-        if cases.unit != "count" or not is_new or cases.intensive_care or cases.main != "new_cases":
+        if not cases.is_count or not is_new or cases.intensive_care or cases.main != "new_cases":
             raise input_error(
                 "A plan needs counts of new cases or of hospital admissions, and this series has "
                 "{quantity}. Choose another column, or use the forecast.",

@@ -180,7 +180,7 @@ def entered_day(day: Day) -> str | int:
 def _counts_by_age(saved: RegionsData) -> pd.DataFrame:
     """The groups' weekly cases. Rates say nothing of a group's share, so they are left out."""
     groups = saved.to_regions()
-    counted = [name for name, own in groups.series.items() if own.unit == "count" and not own.per]
+    counted = [name for name, own in groups.series.items() if own.is_count and not own.per]
     return groups.weekly[counted]
 
 

@@ -117,7 +117,7 @@ def season_of_weeks(weeks: Weeks, left_out: Collection[str] | None) -> Season:
     if len(used) < FEWEST_SEASONS:
         is_short = len(known) < FEWEST_SEASONS
         return replace(season, withheld="too_few_seasons" if is_short else "too_few_cases")
-    if weeks.unit == "count" and np.median(np.nanmax(watched[used], axis=1)) < SMALLEST_PEAK:
+    if weeks.are_counts and np.median(np.nanmax(watched[used], axis=1)) < SMALLEST_PEAK:
         return replace(season, withheld="too_few_cases")
     if not _is_seasonal(table[used, :WEEKS_A_YEAR]):
         return replace(season, withheld="no_season")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epidash.cases.series import CaseSeries
-from epidash.cases.units import Unit
+from epidash.cases.units import Unit, form_of
 from epidash.errors import input_error
 from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.series import PreparedSeries
@@ -36,6 +36,10 @@ class Weeks:
         values, complete = table["cases"].to_numpy(), table["complete"].to_numpy()
         final = _last_week_draws(prepared) if late else None
         return cls(table.index, values, complete, late, final, prepared.cases.unit)
+
+    @property
+    def are_counts(self) -> bool:
+        return form_of(self.unit) == "count"
 
     @property
     def last(self) -> Day:

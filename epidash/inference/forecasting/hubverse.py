@@ -74,7 +74,7 @@ def _is_weekly(index: pd.Index) -> bool:
 def target_of(cases: CaseSeries) -> str:
     """A target's name in the hubs' style, such as "wk inc influenza admissions", in English."""
     unit = {"rate": f"per {cases.per}", "percent": "percent"}.get(cases.unit)
-    is_named = cases.measure != "other" and cases.unit in ("count", "rate")
+    is_named = cases.measure != "other" and (cases.is_count or cases.is_rate)
     words = [
         "wk mean" if cases.form == "level" else "wk inc",
         cases.disease,

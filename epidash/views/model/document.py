@@ -11,7 +11,7 @@ from epidash.errors import InputError
 from epidash.figures.chart import Figure
 from epidash.figures.flow_diagram import flow_diagram
 from epidash.figures.runs import as_it_applies
-from epidash.i18n import _, format_number
+from epidash.i18n import N_, _, format_number
 from epidash.models.declaration import COUNTER_LABELS, ILLUSTRATIVE, Parameter
 from epidash.models.notation import equations_text
 from epidash.scenarios.analyses import analysis_settings
@@ -136,7 +136,7 @@ def _with_cautions(
     """What is plain to whoever moved the sliders, but not to a reader of the report."""
     simulated = _("These are simulated results of the model “{model}”, not a forecast.")
     parameters = setup.model.parameters
-    untouched = sum(_source(setup, record, item) == _(ILLUSTRATIVE) for item in parameters)
+    untouched = sum(_is_illustrative(setup, record, item) for item in parameters)
     illustrative = _(
         "Parameters with illustrative values, not estimated for any place: {count} of {total}. "
         "See “Assumptions”."
@@ -212,13 +212,22 @@ def _source(setup: Setup, record: FitRecord | None, parameter: Parameter) -> str
     """Where the value comes from. A study is credited only for its own value."""
     if parameter.name in setup.unknown_beds:
         return _("Not entered")
-    if fitted := fitted_source(setup, record, parameter.name):
-        return fitted
+    return fitted_source(setup, record, parameter.name) or _(_declared_source(setup, parameter))
+
+
+def _is_illustrative(setup: Setup, record: FitRecord | None, parameter: Parameter) -> bool:
+    if parameter.name in setup.unknown_beds or fitted_source(setup, record, parameter.name):
+        return False
+    return _declared_source(setup, parameter) == ILLUSTRATIVE
+
+
+def _declared_source(setup: Setup, parameter: Parameter) -> str:
+    """The untranslated source that the model or its preset gives for the value."""
     value = setup.values[parameter.name]
     preset = setup.model.preset(setup.preset) if setup.preset else None
     if preset and preset.values.get(parameter.name) == value:
-        return _(preset.source)
-    return _(parameter.source) if value == parameter.default else _("Set in this scenario")
+        return preset.source
+    return parameter.source if value == parameter.default else N_("Set in this scenario")
 
 
 def _intervention_table(setup: Setup) -> Table:

@@ -52,8 +52,8 @@ def heat_map(view: OverviewView, most_rows: int | None = None) -> Figure | None:
         return None
     what, caption = weekly_quantity(view.subject), _("Blank weeks are unknown or incomplete.")
     series = [view.cases(row) for row in rows if row.region in values]
-    if any(own.unit == "rate" for own in series):
-        what = weekly_quantity(next(own for own in series if own.unit == "rate"))
+    if any(own.is_rate for own in series):
+        what = weekly_quantity(next(own for own in series if own.is_rate))
     elif all(own.form == "count" and own.population for own in series):
         values, what = PER * values / [own.population for own in series], _per_people(view)
     elif view.subject.form == "count" and not view.found.regions.column:
