@@ -72,6 +72,13 @@ def test_two_small_chances_that_add_up_are_no_all_clear():
     assert "suffice" not in said(**beds)[1]
 
 
+def test_the_answer_names_the_measures_and_says_what_one_in_force_is_compared_with():
+    text = said(beds=300, measures=[CUT])[1]
+    assert text.startswith("With your measures (Cut transmission, 30%):") and "force" not in text
+    begun = {"measures": [CUT | {"start": "2020-10-26"}], "planned_since": "2020-10-25"}
+    assert "measures in force have yet to do" in said(beds=300, **begun)[1]
+
+
 def test_the_scarcer_kind_of_beds_leads_the_answer_and_the_chart():
     view = plan_view(scenario(beds=100_000, icu_beds=5))
     assert summary(view).findings[0].startswith("Intensive-care beds (5) will probably run out")

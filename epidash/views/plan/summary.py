@@ -23,7 +23,7 @@ CHANCE_LABELS = {
 }
 PEAK_LABELS = {"beds": N_("Most beds needed"), "icu_beds": N_("Most in intensive care")}
 # A director hears "probably suffice" as an all-clear, so it takes a small chance, and a smaller one
-# if the answer hangs on an assumption or the other beds may run out.
+# if no count checks the plan, it hangs on an assumption, or the other beds may run out.
 _RARE, _UNLIKELY, _LIKELY = 0.03, 0.1, 0.7
 _PUT_OFF = 0.02  # of the admissions averted come back in the last week alone
 _MANY = 0.25  # of the paths
@@ -90,10 +90,11 @@ def _answer(view: PlanView) -> Iterator[str]:
         )
         return
     if plan.reference:
-        yield _("With your measures:")
+        named = "; ".join(map(view.describe_briefly, view.scenario.all_measures()))
+        yield _("With your measures ({names}):").format(names=named)
     for kind in sorted(view.kinds, key=lambda kind: kind != view.scarcest):
         yield _verdict(view, kind)
-    if round(plan.chance(), 2) >= _UNLIKELY:
+    if not plan.reference and round(plan.chance(), 2) >= _UNLIKELY:
         short = plan.shortage().to_numpy()
         first = np.quantile(short.argmax(axis=0)[short.any(axis=0)], [0.1, 0.9], method="nearest")
         early, late = (format_day(plan.capacity.index[day]) for day in first)
@@ -111,12 +112,18 @@ def _answer(view: PlanView) -> Iterator[str]:
         yield text.format(
             before=format_chance(plan.unchanged.chance()), after=format_chance(plan.chance())
         )
+    if view.has_measure_in_force:
+        yield _(
+            "“Nothing changes” leaves out what the measures in force have yet to do, and only that "
+            "counts as averted."
+        )
 
 
 def _verdict(view: PlanView, kind: str) -> str:
     plan = view.plan
     chance, beds = plan.chance(kind), plan.capacity[kind]
-    in_doubt = _decisive(plan) or round(plan.chance(), 2) >= _UNLIKELY
+    is_checked = view.inputs.follows_admissions or {"admissions", kind} & set(plan.learnt_from)
+    in_doubt = not is_checked or _decisive(plan) or round(plan.chance(), 2) >= _UNLIKELY
     if plan.patients.get(kind, 0) > beds.iloc[0]:
         text = _("{beds} ({count}) are too few already: {chances}.")
     elif round(chance, 2) < (_RARE if in_doubt else _UNLIKELY):
@@ -160,6 +167,7 @@ def _hangs_on(plan: Plan) -> Iterator[str]:
     )
     if first.chances:
         low, high = map(format_chance, first.chances)
+        low = _("the chance is {chance}").format(chance=low)
     else:
         low, high = (_("{count} beds").format(count=format_people(n)) for n in first.peaks)
     yield text.format(name=_(first.assumption.kind.label), low=low, high=high)

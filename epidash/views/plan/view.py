@@ -90,6 +90,18 @@ class PlanView:
         end = None if item.end is None else day_at(plan_day("", item.end, last), last)
         return day_at(plan_day("", item.start, last), last), end
 
+    @property
+    def has_measure_in_force(self) -> bool:
+        """Whether a measure on the spread began before the last report."""
+        acting = (item for item in self.scenario.all_measures() if not isinstance(item, ExtraBeds))
+        return any(plan_day("", item.start, self.plan.last_day) < -1 for item in acting)
+
+    @staticmethod
+    def describe_briefly(item: Measure) -> str:
+        if isinstance(item, ExtraBeds | Campaign):
+            return name_of(item)
+        return f"{item.name}, {format_percent(1 - float(item.scale or 0))}"
+
     def describe(self, item: Measure) -> str:
         """A measure with its size and its days, such as "Close schools: 100%, from 2 Nov 2020"."""
         start, end = self.period(item)

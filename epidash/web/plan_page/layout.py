@@ -72,7 +72,7 @@ def _settings(state: PlanState) -> list[Any]:
         count(
             "patients",
             _("Patients in hospital today"),
-            _("optional"),
+            _("on the day of the last report"),
             _(
                 "Those with this disease on the day of the last report, intensive care included. "
                 "This narrows the ranges a lot, and takes the place of any count in the file."
@@ -81,7 +81,7 @@ def _settings(state: PlanState) -> list[Any]:
         count(
             "icu_patients",
             _("Patients in intensive care today"),
-            _("optional"),
+            _("on the day of the last report"),
             _("Those of them that are in intensive care."),
         ),
         controls.slider(

@@ -40,8 +40,12 @@ _NOT_IN_THE_RECORD = (
 )
 
 
+def _lacks_disease(state: PlanState) -> bool:
+    return not (state.disease() or state.source.si_mean)
+
+
 def live(state: PlanState, moving: bool) -> LiveView:
-    if not (state.disease() or state.source.si_mean):
+    if _lacks_disease(state):
         raise input_error("Choose the disease in the bar above. A plan needs to know it.")
     return _live(state.scenario(name="", goal=None), bool(state.view.log))
 
@@ -62,6 +66,8 @@ def _fill_while_shown(key: str) -> None:
     def show(state: PlanState, is_open: bool) -> list[Any]:
         if not is_open:
             raise PreventUpdate
+        if _lacks_disease(state):
+            return []
         try:
             return section_view(_section(key, state.scenario(name="", goal=None)))
         except InputError:  # the live view shows the message
