@@ -56,11 +56,12 @@ class Trend:
     date: Day  # the last day that is complete or nowcast
     growth: Growth  # from the week before to the week that ends on that day
     quiet_days: int  # the days without a case at the end
+    rests_on_nowcast: bool = False
 
     @classmethod
     def of(cls, prepared: PreparedSeries) -> Self:
-        growth = recent_growth(prepared)
-        return cls(prepared.nowcasted.settled.index[-1], growth, days_without_cases(prepared))
+        growth, date = recent_growth(prepared), prepared.nowcasted.settled.index[-1]
+        return cls(date, growth, days_without_cases(prepared), prepared.rests_on_nowcast)
 
     @property
     def direction(self) -> Direction:

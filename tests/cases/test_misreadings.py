@@ -237,6 +237,17 @@ def test_reports_that_each_repeat_all_onsets_are_not_added_up(read, asked):
     assert as_dict(series) == expected(BOTH)
 
 
+def test_weeks_beside_dates_of_report_are_offered_as_the_dates(read, asked):
+    text = "week_ending,report_date,cases\n" + "".join(
+        f"{week:%F},{week + pd.Timedelta(days=4 + 7 * late):%F},{count}\n"
+        for week in pd.date_range("2024-01-07", periods=12, freq="7D")
+        for late, count in enumerate((400, 90, 10))
+    )
+    assert (asked(text).option, asked(text).choices) == ("date_column", ("week_ending",))
+    series = read(text, date_column="week_ending")
+    assert series.triangle is not None and set(as_dict(series).values()) == {500}
+
+
 _BLANKED = [count or "" for count in SPARSE]
 _LISTED = [(day, count) for day, count in zip(SPRING, SPARSE, strict=True) if count]
 

@@ -210,3 +210,17 @@ def test_a_trend_of_other_weeks_than_those_beside_it_gives_its_own(tmp_path):
     [cells] = cells_of(OverviewView.of(scenario_of(tmp_path / "days.csv"))).values()
     assert (cells["last"].text, cells["trend"].text) == ("175", "Up 100%")
     assert cells["trend"].detail.endswith("280 after 140, to 29 Oct 2020")
+
+
+def test_a_trend_names_its_nowcast_even_if_the_week_is_nearly_complete(tmp_path):
+    rows = [
+        (week, week + pd.Timedelta(days=4 + 7 * late), count)
+        for number, week in enumerate(WEEKS.index[-30:])
+        for late, count in enumerate((960 + 30 * (number % 3), 30))
+    ]
+    pd.DataFrame(rows[:-1], columns=["date", "report_date", "cases"]).to_csv(
+        tmp_path / "reports.csv", index=False
+    )
+    [cells] = cells_of(OverviewView.of(scenario_of(tmp_path / "reports.csv"))).values()
+    assert cells["last"].text == "1,020"
+    assert cells["trend"].detail.endswith("by the nowcast")

@@ -81,6 +81,7 @@ class Parts:
         events = (found.columns.onset, found.columns.report)
         has_onset = all(events) and any(t and t.is_onset for t in events)
         self._events = [name for t in events if t and has_onset for name in t.columns]
+        self._is_by_report = says(found.columns.timeline.name, "report")
         self._open_versions, history = found.whole.open_versions, found.whole.history
         self._reports = history.column.split(" + ") if history else []
         self._roles = roles = found.columns.labels | {
@@ -110,6 +111,11 @@ class Parts:
         if added := [name for name in keys if splits(self.rows[[WHEN]], self.rows[name])]:
             log.note("The rows of each date were added up over {columns}.", columns=listing(added))
 
+    @property
+    def are_reports(self) -> bool:
+        """Whether the rows of a date are what successive reports added."""
+        return any(name in self._reports for name in self.keys)
+
     def _are_sparse(self, varying: list[str]) -> bool:
         rows = self.rows
         # A column such as the season changes with the date, and makes no further groups.
@@ -138,6 +144,14 @@ class Parts:
                 column=name,
             )
         role = self._roles[name]
+        if role == "time" and self._is_by_report and self._log.selection.date_column is None:
+            return self._log.question(
+                "Each report has counts for several dates in “{column}”. Choose that as the column "
+                "of dates, and the reports will show how late the counts come in.",
+                "date_column",
+                [name],
+                column=name,
+            )
         prompt = _PROMPTS.get(role, _PROMPTS["unknown"])
         others = non_cases(distinct(self.rows[name]))
         if others and CASES in row_choices(self.rows[name], role):

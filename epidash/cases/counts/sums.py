@@ -81,7 +81,8 @@ class Sums:
 
     def parts_are_totals(self, name: str) -> bool:
         """Whether each part rises steadily, even if their sum does not."""
-        if not self._parts.keys:
+        # What one report adds always rises towards its newest date.
+        if not self._parts.keys or self._parts.are_reports:
             return False
         moves = self._by_part(name).groupby(level=self._parts.keys, observed=True).diff()
         return bool((moves < 0).sum() <= 0.06 * (moves > 0).sum() and (moves > 0).sum() > 5)

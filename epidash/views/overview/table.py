@@ -234,7 +234,7 @@ def _basis(row: RegionRow) -> str:
     """What the trend and the incidence are of, if that is not the last week as reported."""
     if row.trend and row.trend.date != row.date:
         return _("to {date}").format(date=format_day(row.trend.date))
-    return _("by the nowcast") if row.nowcast else ""
+    return _("by the nowcast") if row.trend and row.trend.rests_on_nowcast else ""
 
 
 def _incidence(_cases: CaseSeries, row: RegionRow) -> Entry:
