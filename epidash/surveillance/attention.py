@@ -30,11 +30,12 @@ def needing_attention(rows: Sequence[RegionRow]) -> tuple[Attention, ...]:
     Alarms that may be seasonal come after the others.
     """
     rising = _rising_beyond_chance(rows)
-    found = [Attention(row, _reasons(row, row.region in rising)) for row in rows]
+    found = [Attention(row, reasons_of(row, row.region in rising)) for row in rows]
     return tuple(sorted((item for item in found if item.reasons), key=_rank))
 
 
-def _reasons(row: RegionRow, is_rising: bool) -> tuple[Reason, ...]:
+def reasons_of(row: RegionRow, is_rising: bool = False) -> tuple[Reason, ...]:
+    """Why a row needs attention. Whether it `is_rising` beyond chance depends on the others."""
     alarm, season = row.alarm, row.season
     holds: dict[Reason, object] = {
         "alarm": alarm and alarm.alarm,

@@ -20,11 +20,13 @@ from epidash.scenarios.forecast import ForecastScenario
 from epidash.scenarios.overview import OverviewScenario
 from epidash.views.forecast.view import forecast_view
 from epidash.views.overview.charts import forecast_chart, heat_map, map_of
+from epidash.views.overview.details import seasons_section
 from epidash.views.overview.summary import summary
 from epidash.views.overview.table import RegionTable
 from epidash.views.overview.view import OverviewView
 from epidash.views.reports import document_of
 from tests.district_weeks import OUTBREAK, SILENT, district_weeks, people_in, write_districts
+from tests.surveillance.synthetic import sundays, waves
 
 WEEKS = district_weeks(8)
 
@@ -224,3 +226,15 @@ def test_a_trend_names_its_nowcast_even_if_the_week_is_nearly_complete(tmp_path)
     [cells] = cells_of(OverviewView.of(scenario_of(tmp_path / "reports.csv"))).values()
     assert cells["last"].text == "1,020"
     assert cells["trend"].detail.endswith("by the nowcast")
+
+
+def test_a_season_that_only_the_total_shows_is_in_the_opening_and_not_denied(tmp_path):
+    winters = {f"{year}-02-10": 200 + 20 * (year % 3) for year in range(2013, 2019)}
+    total = waves(winters | {"2019-02-10": 900}, "2019-02-10")
+    weeks = pd.DataFrame({"Total": total}, sundays(len(total), "2019-02-10"))
+    weeks["North"] = (weeks["Total"] // 2).iloc[-40:]
+    weeks["South"] = weeks["Total"] - weeks["North"]
+    path = write_districts(tmp_path / "winters.csv", weeks, populations=False)
+    view = OverviewView.of(scenario_of(path))
+    assert "That is very high intensity" in summary(view).findings[0]
+    assert seasons_section(view).paragraphs[0].startswith("For 2 of 2: The season cannot be")

@@ -64,9 +64,10 @@ def seasons_section(view: OverviewView) -> Section:
         for reason in dict.fromkeys(withheld)
         if len(view.found.rows) > 1
     ]
-    if paragraphs and withheld.count(withheld[0]) == len(view.found.rows):
-        paragraphs = [why_withheld(withheld[0])]
     judged = [row for row in view.rows_with_total if row.season]
+    # Beside a total whose season is judged, the reason must say to whom it applies.
+    if paragraphs and withheld.count(withheld[0]) == len(view.found.rows) and not judged:
+        paragraphs = [why_withheld(withheld[0])]
     judged.sort(key=lambda row: (row is not view.found.total, -_level_of(row)))
     names = [_("Epidemic threshold"), *map(level_name, LEVELS[2:])]
     columns = [view.row_title, _("Season"), _("Began in the week to"), _("Reported"), *names]

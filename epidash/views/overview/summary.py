@@ -7,14 +7,14 @@ from dataclasses import replace
 from epidash.cases import CaseSeries
 from epidash.i18n import _, format_day, format_fixed
 from epidash.inference.forecasting.growth import recent_growth
-from epidash.surveillance.attention import Reason
+from epidash.surveillance.attention import Reason, reasons_of
 from epidash.surveillance.rows import RegionRow
 from epidash.views.document import Headline, Summary
 from epidash.views.forecast.trend import format_amount, trend, weekly_quantity
 from epidash.views.overview.table import shortfall, usual
 from epidash.views.overview.view import OverviewView
 from epidash.views.surveillance.alarms import alarm_sentence, alarm_status, format_false_alarms
-from epidash.views.surveillance.season import season_headline
+from epidash.views.surveillance.season import season_headline, season_sentence
 
 _MOST_NAMED = 3
 _DIRECTIONS = ("rising", "falling", "flat")
@@ -49,6 +49,9 @@ def _of_the_whole(view: OverviewView, row: RegionRow) -> tuple[list[Headline], l
         sentences.append(_("The last week is incomplete, so there is no all-clear yet."))
     if row.season:
         headlines.append(season_headline(row.season))
+        # Otherwise the sentences could read as an all-clear in the week that the epidemic begins.
+        if {"season_began", "season_high"} & set(reasons_of(row)):
+            sentences.append(season_sentence(cases, row.season))
     text = " ".join([*sentences, *next_week_sentence(cases, row)])
     return headlines, [f"{view.name(row)}: {text}" if view.found.total else text] * bool(text)
 

@@ -126,13 +126,12 @@ def season_method(season: Season) -> str:
             "epidemic threshold is seldom passed before an epidemic. Of past seasons' highest "
             "weeks, about 60% are expected to reach medium intensity, 10% high and 2.5% very high."
         ).format(seasons=", ".join(season.used)),
-        *_left_out(season),
     ]
     if len(season.used) < ADVISED_SEASONS:
         text = _("With fewer than {advised} past seasons, the thresholds are rough.")
         sentences.append(text.format(advised=ADVISED_SEASONS))
-    sentences.append(_("They mislead if testing or reporting has changed since."))
-    return " ".join(sentences)
+    sentences.append(_("The thresholds mislead if testing or reporting has changed since."))
+    return " ".join([*sentences, *_left_out(season)])
 
 
 def _left_out(season: Season) -> list[str]:
