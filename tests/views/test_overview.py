@@ -238,3 +238,16 @@ def test_a_season_that_only_the_total_shows_is_in_the_opening_and_not_denied(tmp
     view = OverviewView.of(scenario_of(path))
     assert "That is very high intensity" in summary(view).findings[0]
     assert seasons_section(view).paragraphs[0].startswith("For 2 of 2: The season cannot be")
+
+
+def test_an_alarm_names_its_unit_if_the_total_has_another(tmp_path):
+    rates = pd.DataFrame(50.5, WEEKS.index[-30:], ["Total", "North", "South"])
+    rates.iloc[::2] = 52.5
+    rates.iloc[-1, 1] = 150.5
+    rows = rates.rename_axis(index="week_ending", columns="region").stack()
+    rows = rows.rename("cases per 100,000").reset_index()
+    rows["population"] = rows["region"].map({"Total": "5000000"})
+    rows.to_csv(tmp_path / "rates.csv", index=False)
+    view = OverviewView.of(scenario_of(tmp_path / "rates.csv"))
+    assert view.subject.form == "count"
+    assert " cases per 100,000, earlier weeks" in said(view)

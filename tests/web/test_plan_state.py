@@ -8,6 +8,7 @@ from epidash.cases import CaseData
 from epidash.errors import InputError
 from epidash.scenarios.data import example_data
 from epidash.web.data_bar.source import Source
+from epidash.web.plan_page.results import sub_tab_content
 from epidash.web.plan_page.state import CARRIED
 from epidash.web.tabs import all_tabs, state_showing
 from tests.planning.waves import wave
@@ -66,3 +67,12 @@ def test_shares_are_typed_in_percent_and_come_back_so():
     assert state_showing(state.scenario()).assumptions == {"immunity": {"low": 7, "high": 29}}
     with pytest.raises(InputError, match=r"99\.9"):
         state.changed(assumptions={"immunity": {"low": 150}}).scenario()
+
+
+def test_a_plan_that_is_refused_leaves_its_sub_tabs_empty(monkeypatch):
+    monkeypatch.setattr("epidash.web.cache.current_browser", lambda: "browser")
+    state = reading(None)
+    assert sub_tab_content("options", state)
+    for disease in (None, "ari"):
+        refused = state.changed(data=state.data | {"disease": disease})
+        assert sub_tab_content("options", refused) == []

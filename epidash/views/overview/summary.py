@@ -160,6 +160,9 @@ def _against_usual(view: OverviewView, row: RegionRow) -> str:
     cases, check = view.cases(row), row.alarm
     assert check
     count = format_amount(cases, check.count)
+    # A rate becomes a count only where the population is known.
+    if cases.quantity != view.subject.quantity:
+        count += f" {cases.quantity}"
     if check.date != view.found.date:
         count = _("{what} in the week to {date}").format(what=count, date=format_day(check.date))
     return f"{row.region} ({count}, {usual(cases, check)})"

@@ -40,12 +40,8 @@ _NOT_IN_THE_RECORD = (
 )
 
 
-def _lacks_disease(state: PlanState) -> bool:
-    return not (state.disease() or state.source.si_mean)
-
-
 def live(state: PlanState, moving: bool) -> LiveView:
-    if _lacks_disease(state):
+    if not (state.disease() or state.source.si_mean):
         raise input_error("Choose the disease in the bar above. A plan needs to know it.")
     return _live(state.scenario(name="", goal=None), bool(state.view.log))
 
@@ -61,17 +57,20 @@ def _section(key: str, scenario: PlanScenario) -> Section:
     return _SECTIONS[key](plan_view(scenario))
 
 
+def sub_tab_content(key: str, state: PlanState) -> list[Any]:
+    """Nothing if there is no plan: the live view says why, and “Working…” must not stay."""
+    try:
+        return section_view(_section(key, state.scenario(name="", goal=None)))
+    except InputError:
+        return []
+
+
 def _fill_while_shown(key: str) -> None:
     @on_state(Output(f"plan-{key}", "children"), Input(f"plan-{key}-shown", "open"))
     def show(state: PlanState, is_open: bool) -> list[Any]:
         if not is_open:
             raise PreventUpdate
-        if _lacks_disease(state):
-            return []
-        try:
-            return section_view(_section(key, state.scenario(name="", goal=None)))
-        except InputError:  # the live view shows the message
-            raise PreventUpdate from None
+        return sub_tab_content(key, state)
 
 
 def _job_while_shown(key: str, idle: tuple[str, ...], work: Callable[..., list[Any]]) -> None:
