@@ -42,6 +42,7 @@ def copy_link(dashboard):
 def visit_afresh(dashboard, address):
     """A new window has none of the old one's inputs."""
     dashboard.driver.switch_to.new_window("window")
+    dashboard.resize(1366, 768)
     dashboard.driver.get(address)
 
 
