@@ -79,12 +79,12 @@ def _scores(source: Source, origins: range) -> Iterator[tuple[int, float, float,
             yield week + 1, *scores, interval_holds(ours[week], observed[week], 0.95)
 
 
-def summary(sources: Iterable[Source], every_weeks: int = 8, first_week: int = 6) -> pd.DataFrame:
+def summary(sources: Iterable[Source], every_days: int = 56, first_week: int = 6) -> pd.DataFrame:
     """By weeks ahead, the series' mean `relative_score` and share `held` by the 95% range."""
     parts = []
     for number, source in enumerate(sources):
-        first = 7 * (first_week + number % every_weeks) - 1
-        rows = _scores(source, range(first, len(source[0]), 7 * every_weeks))
+        first = 7 * first_week - 1 + 7 * number % every_days
+        rows = _scores(source, range(first, len(source[0]), every_days))
         means = (
             pd.DataFrame(rows, columns=["week", "ours", "baseline", "held"]).groupby("week").mean()
         )
@@ -125,10 +125,14 @@ def main() -> None:
     print("Figures are for 1, 2, 3 and 4 weeks ahead.")
     # Every 20th district from the first informed the settings.
     table = districts(data).iloc[:, 2::16]
-    for name, sources in district_rows([table[column] for column in table]).items():
+    series = [table[column] for column in table]
+    for name, sources in district_rows(series).items():
         _report(f"Districts, {name}", summary(sources))
+    # Those are 14 Saturdays a district, and one forecast can move their mean by 0.05.
+    for name in ("nothing stated", "2 days stated"):
+        _report(f"The same, all weekdays, {name}", summary(district_rows(series)[name], 15))
     for name, sources in hospital_rows(data).items():
-        _report(f"Hospitalisations, {name}", summary(sources, every_weeks=3, first_week=14))
+        _report(f"Hospitalisations, {name}", summary(sources, every_days=21, first_week=14))
 
 
 if __name__ == "__main__":

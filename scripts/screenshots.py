@@ -22,6 +22,10 @@ def save(dashboard: Dashboard, name: str) -> None:
 
 
 def take(dashboard: Dashboard) -> None:
+    for tab in ("overview", "plan"):
+        dashboard.open(tab)
+        save(dashboard, tab)
+
     dashboard.open("seir")
     dashboard.choose("#model", "seir-hospital")
     dashboard.headline("overflow")
