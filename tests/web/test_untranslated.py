@@ -45,7 +45,7 @@ NAMES = {
     *("epidash", "Excel", "Word", "GeoJSON", "GitHub", "dpi", "English", "Deutsch"),
     *("Antonenko", "Cori", "Goh", "Martsenyuk", "Nishiura", "Destatis", "Landesuntersuchungsamt"),
     *("Ahrweiler", "Hunsrück", "Koblenz", "Kreis", "Lahn", "Mayen", "Neuwied", "Rhein"),
-    *("Westerwaldkreis", "Farrington", "Salmonella", "Newport"),
+    *("Westerwaldkreis", "Farrington", "Salmonella", "Newport", "hubverse"),
 }
 # The districts and the credit of the influenza example.
 NAMES |= {
@@ -65,7 +65,7 @@ KEPT_AS_THEY_ARE = (
         "GeoBasis-DE",
         "dl-de/by-2-0",
     ),
-    *("home, work і commuters", "date, district, cases", "роллю hospital"),
+    *("home, work і commuters", "date, district, cases", "роллю hospital", "--usual-delay"),
 )
 # The example's column of cases is called “confirmed”.
 NOT_PROSE = re.compile(
