@@ -57,6 +57,8 @@ def main(folder: Path) -> None:
     )
     report_time("made-up districts, weekly", few[0], many[0])
     print(f"4,000 districts take {most[0]:.0f} s, {most[0] / many[0]:.1f} times as long as 400.")
+    figure = f"{most[1] / many[1]:.1f}x ({most[1]:.0f}, {many[1]:.0f} MB)"
+    report("Peak memory, 4,000 against 400", figure, "10x", most[1] <= 10 * many[1])
     added, more = many[1] - few[1], most[1] - few[1]
     figure = f"{more / added:.1f}x ({more:.0f}, {added:.0f} MB)"
     name = f"Memory beyond the {few[1]:.0f} MB of 7, 4,000 against 400"
