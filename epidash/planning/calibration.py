@@ -12,6 +12,7 @@ from epidash.models.disease_ranges import Range
 from epidash.planning.assumptions import Assumptions
 from epidash.planning.hospital import Chance, Outcome, carried, delayed, kept
 from epidash.planning.inputs import PlanInputs
+from epidash.planning.measures import day_at
 
 # Mean days: from report to admission, and from admission to intensive care and to death.
 _TO_ADMISSION, _TO_ICU, _TO_DEATH = 2.5, 1.5, 10.0
@@ -58,6 +59,7 @@ class Calibration:
             "icu_beds": self._observed("icu_beds", inputs.icu_patients),
             "deaths": self._observed("new_deaths"),
         }
+        outdated = self._add_earlier_count(seen)
         lag = 0.0 if inputs.follows_admissions else _TO_ADMISSION
         due = self._after(self.past[:, None], lag)
         first = ((lag, float(due[-1, 0])),)
@@ -90,8 +92,25 @@ class Calibration:
 
         outcomes = {"admissions": admissions, "beds": ward, "icu_beds": icu, "deaths": deaths}
         known = {name: values for name, values in seen.items() if values is not None}
-        patients = {n: float(v[_last(v)]) for n, v in known.items() if n in ("beds", "icu_beds")}
+        current = {"beds", "icu_beds"} - outdated
+        patients = {n: float(v[_last(v)]) for n, v in known.items() if n in current}
         return Hospital(outcomes, patients, tuple(known), tuple(self._warnings))
+
+    def _add_earlier_count(self, seen: dict[str, np.ndarray | None]) -> set[str]:
+        """Puts it in place of the counts that are no newer, and returns their names."""
+        earlier, used = self.inputs.earlier_count, set[str]()
+        if earlier is None or not 0 < earlier.days_ago < _FRESH_DAYS:
+            return used
+        day = len(self.past) - 1 - earlier.days_ago
+        for name, count in (("beds", earlier.patients), ("icu_beds", earlier.icu_patients)):
+            if count is not None and ((known := seen[name]) is None or _last(known) <= day):
+                seen[name] = np.where(np.arange(len(self.past)) == day, count, np.nan)
+                used.add(name)
+        if used:
+            text = _("The plan rests on your count of patients from {date}. Enter today's.")
+            date = day_at(-1 - earlier.days_ago, self.inputs.last_day)
+            self._warnings.append(text.format(date=format_day(date)))
+        return used
 
     def _observed(self, column: str, typed: float | None = None) -> np.ndarray | None:
         """A column by the days of `past`, or None unless it has a recent value."""

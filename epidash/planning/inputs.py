@@ -26,6 +26,15 @@ _FEW_CASES = 20
 _RISE = 1.15  # from one week to the next
 
 
+@dataclass(frozen=True, kw_only=True)
+class EarlierCount:
+    """The patients that the user counted `days_ago`, back from the last report."""
+
+    days_ago: int
+    patients: float | None = None
+    icu_patients: float | None = None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PlanInputs:
     """All that a plan needs before any measure or capacity. An `InputError` refuses the unfit.
@@ -35,6 +44,7 @@ class PlanInputs:
         own_interval: The user's serial interval in place of the disease's.
         patients: Those in hospital on the last day, intensive care included.
         icu_patients: Those in intensive care on that day.
+        earlier_count: Stands in for these two, unless the file has a newer count.
         assumptions: The user's own ranges.
         by_age: The series' cases by age band: a row per day or week, and a column per band.
         country: Whose ages and contacts are used.
@@ -44,6 +54,7 @@ class PlanInputs:
     own_interval: SerialInterval | None = None
     patients: float | None = None
     icu_patients: float | None = None
+    earlier_count: EarlierCount | None = None
     assumptions: Mapping[str, Range] = field(default_factory=dict)
     by_age: pd.DataFrame | None = None
     country: str = DEFAULT_COUNTRY

@@ -74,7 +74,9 @@ def track_record(inputs: PlanInputs, progress: Progress = no_progress) -> TrackR
         with suppress(InputError):
             origin = prepared.settled.index[-1] - 14 * (_ORIGINS - number) * day
             then = PreparedSeries(cases=up_to(cases, origin), peers=prepared.peers)
-            past = replace(inputs, prepared=then, patients=None, icu_patients=None)
+            past = replace(
+                inputs, prepared=then, patients=None, icu_patients=None, earlier_count=None
+            )
             plan = Baseline.of(past, FORECAST_DAYS).plan()
             rows += checks_of(plan, cases, quantity, prepared.settled.index[-1])
     if not rows:

@@ -11,7 +11,7 @@ import pandas as pd
 from pydantic import Field
 
 from epidash.cases import RegionsData, find_example
-from epidash.i18n import N_, current_language
+from epidash.i18n import N_, _, current_language
 from epidash.inference.preparation.days import Day
 from epidash.models.diseases import own_interval
 from epidash.planning.assumptions import checked_ranges
@@ -20,11 +20,12 @@ from epidash.planning.goal import Goal, weakest_measure
 from epidash.planning.inputs import (
     DEFAULT_COUNTRY,
     DEFAULT_DAYS,
+    EarlierCount,
     PlanInputs,
     checked_patients,
     stale_warning,
 )
-from epidash.planning.measures import ALL_CONTACTS, ExtraBeds, Measure, plan_measure
+from epidash.planning.measures import ALL_CONTACTS, ExtraBeds, Measure, plan_day, plan_measure
 from epidash.planning.result import Plan
 from epidash.scenarios.ages import CampaignEntry, MeasureEntry, refusing_blanks
 from epidash.scenarios.base import Entered, EnteredInteger, Part
@@ -59,6 +60,20 @@ class ExtraBedsEntry(Part):
     icu_beds: EnteredInteger = 0
 
 
+class EarlierCountEntry(Part):
+    """The patients that were entered for an earlier last report, and that report's day."""
+
+    day: str | int
+    patients: EnteredInteger = None
+    icu_patients: EnteredInteger = None
+
+    def before(self, last_day: Day) -> EarlierCount:
+        return EarlierCount(
+            days_ago=-1 - plan_day(_("Patients in hospital today"), self.day, last_day),
+            **checked_patients(_given(self.patients), _given(self.icu_patients)),
+        )
+
+
 class GoalEntry(Part):
     """The arguments of `weakest_measure`, and whether the report has its answer."""
 
@@ -78,6 +93,8 @@ class PlanScenario(SeriesScenario):
     patients: EnteredInteger = None
     """Those in hospital on the day of the last report. A newer file needs a new count."""
     icu_patients: EnteredInteger = None
+    earlier_count: EarlierCountEntry | None = None
+    """Used for up to three weeks, until there is a newer count."""
     days: EnteredInteger = DEFAULT_DAYS
     country: str = Field(default=DEFAULT_COUNTRY, max_length=80, title=N_("Country"))
     by_age: RegionsData | None = None
@@ -110,8 +127,10 @@ class PlanScenario(SeriesScenario):
         return self.beds == _EXAMPLE_BEDS and self.has_bundled_data()
 
     def inputs(self) -> PlanInputs:
+        prepared, earlier = self.prepared(), self.earlier_count
         return PlanInputs(
-            prepared=self.prepared(),
+            prepared=prepared,
+            earlier_count=earlier.before(prepared.daily.index[-1]) if earlier else None,
             own_interval=own_interval(self.si_mean, self.si_sd),
             **checked_patients(_given(self.patients), _given(self.icu_patients)),
             assumptions=checked_ranges(self.assumptions),

@@ -50,6 +50,23 @@ def test_next_weeks_file_keeps_the_beds_and_measures_but_not_the_patients():
     assert "is taken to be in force" in " ".join(scenario.plan().warnings)
 
 
+@pytest.mark.parametrize("count", [80, 800])
+def test_last_weeks_count_of_patients_holds_until_she_enters_todays(count):
+    before = reading(None, days=83).changed(patients=count)
+    expected = before.scenario().plan().samples["beds"].iloc[7].quantile([0.025, 0.975])
+    later = reading(before)
+    plan = later.scenario().plan()
+    assert expected.iloc[0] < plan.samples["beds"].iloc[0].median() < expected.iloc[1]
+    assert "count of patients from 25 Oct 2020" in " ".join(plan.warnings)
+    counted = later.changed(patients=300).scenario()
+    assert (
+        counted.plan()
+        .samples["beds"]
+        .equals(counted.model_copy(update={"earlier_count": None}).plan().samples["beds"])
+    )
+    assert "count of patients from" not in " ".join(counted.plan().warnings)
+
+
 @pytest.mark.parametrize("other", [{"place": "Village"}, {"seed": 1}])
 def test_another_place_or_disease_starts_blank_and_hers_come_back(other):
     elsewhere = reading(reading(None, days=83).changed(**HERS), **other)

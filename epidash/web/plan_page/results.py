@@ -35,7 +35,7 @@ _SECTIONS: dict[str, Callable[[PlanView], Section]] = {
     "data": document.settings_section,
 }
 _NOT_IN_THE_RECORD = (
-    *("beds", "icu_beds", "patients", "icu_patients", "days", "goal"),
+    *("beds", "icu_beds", "patients", "icu_patients", "earlier_count", "days", "goal"),
     *("measures", "campaigns", "extra_beds", "planned_since"),
 )
 

@@ -24,7 +24,7 @@ CARRIED = "carried"
 SHIELDED = "70+"
 _MEASURES = ("measures", "campaigns", "extra_beds")
 _OF_THE_PLACE = ("beds", "icu_beds", "days", "assumptions", "goal", "planned_since", *_MEASURES)
-_OF_THE_DAY = ("patients", "icu_patients", "last_day", "incomplete_days", "by_age")
+_OF_THE_DAY = ("patients", "icu_patients", "earlier_count", "last_day", "incomplete_days", "by_age")
 _COMPARED_ROWS = 180
 _MOST_SET_ASIDE = 8
 
@@ -136,18 +136,23 @@ class PlanState(SeriesState[PlanScenario]):
         since = kept["planned_since"] or inputs["last_day"] or end
         kept["planned_since"] = since if any(kept[name] for name in _MEASURES) else None
         kept["goal"] = kept["goal"] and kept["goal"] | {"start": None}
-        return self.changed(**kept)._without_patients(inputs)
+        kept["earlier_count"] = inputs.get("earlier_count")
+        return self.changed(**kept)._without_patients(inputs, inputs["last_day"] or end)
 
     def as_of(self, asked: AsOf) -> Self:
         state = super().as_of(asked)
-        is_same_day = state.last_report() == self.last_report()
-        return state if is_same_day else state._without_patients(self.inputs())
+        if state.last_report() == (day := self.last_report()):
+            return state
+        return state._without_patients(self.inputs(), entered_day(day))
 
-    def _without_patients(self, before: Json) -> Self:
-        """A count of patients holds for one day."""
+    def _without_patients(self, before: Json, day: Any) -> Self:
+        """A count of patients holds for one `day`, and is kept as the earlier count."""
         counts = {name: before.get(name) for name in ("patients", "icu_patients")}
         if all(count is None for count in counts.values()):
             return self
         text = _("Your count of patients was for another day. Enter today's.")
         undo = {CARRIED: Undo(text=text, values=counts)}
-        return self.changed(**dict.fromkeys(counts)).with_view(undo=undo)
+        # A mistyped count would have no box in which to correct it.
+        is_usable = day is not None and not any(isinstance(n, str) for n in counts.values())
+        earlier = {"day": day, **counts} if is_usable else None
+        return self.changed(**dict.fromkeys(counts), earlier_count=earlier).with_view(undo=undo)
