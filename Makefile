@@ -21,8 +21,9 @@ lint: install
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports"
 
+# Browser tests spend much of their time waiting, so three processes keep two cores busy.
 test: lint tools
-	"$(BIN)/python" -m pytest --numprocesses=2 --dist=worksteal -ra $(ARGS)
+	"$(BIN)/python" -m pytest --numprocesses=3 --dist=worksteal -ra $(ARGS)
 
 bench: install tools
 	"$(BIN)/python" -m benchmarks $(ARGS)
