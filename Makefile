@@ -21,9 +21,10 @@ lint: install
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports"
 
-# Browser tests spend much of their time waiting, so three processes keep two cores busy.
+# The tests start many servers, each of which would compile the package if Python may not cache it.
 test: lint tools
-	"$(BIN)/python" -m pytest --numprocesses=3 --dist=worksteal -ra $(ARGS)
+	"$(BIN)/python" -m compileall -q epidash
+	"$(BIN)/python" -m pytest --numprocesses=2 --dist=worksteal -ra $(ARGS)
 
 bench: install tools
 	"$(BIN)/python" -m benchmarks $(ARGS)

@@ -31,11 +31,6 @@ def pytest_configure(config):
     config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
 
 
-def pytest_collection_modifyitems(items):
-    """Starts with the long tests, so that no process is left alone with one at the end."""
-    items.sort(key=lambda item: item.path.parent.name not in ("web", "deployment"))
-
-
 @pytest.hookimpl(optionalhook=True)
 def pytest_setup_options():
     return chrome_options()
