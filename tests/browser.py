@@ -11,6 +11,15 @@ from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
 PATIENCE_SECONDS = 60
+# Chromium loads these in advance, such as its address bar's menu, at twice the cost of a start.
+_UNSEEN_PAGES = (
+    "InitialWebUI",
+    "PreloadTopChromeWebUI",
+    "SpareRendererForSitePerProcess",
+    "WebUIOmniboxAimPopup",
+    "WebUIOmniboxPopup",
+    "WebUIReloadButton",
+)
 _BRING_INTO_VIEW = """const [element] = arguments;
     for (const tab of document.querySelectorAll("[role=tab][aria-selected=false]")) {
         const panel = document.getElementById(tab.getAttribute("aria-controls"));
@@ -23,6 +32,7 @@ def chrome_options():
     options = webdriver.ChromeOptions()
     for feature in ("background-networking", "component-update", "sync", "quic"):
         options.add_argument(f"--disable-{feature}")
+    options.add_argument(f"--disable-features={','.join(_UNSEEN_PAGES)}")
     options.add_argument("--headless")
     options.add_argument("--no-first-run")
     if hasattr(os, "geteuid") and os.geteuid() == 0:

@@ -121,6 +121,7 @@ def test_on_a_phone_the_chart_is_in_view_while_any_slider_moves(dashboard):
 
 
 def test_a_first_visit_is_light_and_a_second_one_slight(dashboard):
+    dashboard.driver.execute_cdp_cmd("Network.clearBrowserCache", {})
     # The lower bounds show that the browser did count.
     assert 1e6 < dashboard.visit_weight() <= 2.5e6
     assert 1e4 < dashboard.visit_weight() <= 0.2e6
