@@ -10,14 +10,27 @@ from epidash.settings import settings
 
 
 @contextmanager
-def serving(folder):
-    """Yields the address and the list of the names asked for."""
+def serving(folder, faults=None):
+    """Yields the address and the list of the names asked for.
+
+    `faults` has what goes wrong with each request for a name: "cut off", "stall", or a status.
+    """
     asked = []
 
     class Handler(SimpleHTTPRequestHandler):
         def do_GET(self):
             asked.append(self.path.lstrip("/"))
-            super().do_GET()
+            own = (faults or {}).get(asked[-1])
+            self.fault = own.pop(0) if own else None
+            if isinstance(self.fault, int):
+                self.send_error(self.fault)
+            else:
+                super().do_GET()
+
+        def copyfile(self, source, target):
+            target.write(source.read(100 if self.fault else -1))
+            if self.fault == "stall":
+                self.rfile.read()
 
         def log_message(self, *details):
             pass

@@ -67,7 +67,7 @@ def test_a_missing_and_a_corrupt_published_file_are_refused(published):
     missing, corrupt, *__ = downloads.CHECKSUMS
     (published / missing).unlink()
     (published / corrupt).write_bytes((published / corrupt).read_bytes()[:-1])
-    with pytest.raises(InputError, match=f"deliver {missing}.*{corrupt} arrived damaged"):
+    with pytest.raises(InputError, match=f"not have “{missing}”.*“{corrupt}” arrived damaged"):
         downloads.download()
     assert downloads.missing_files() == [missing, corrupt]
 

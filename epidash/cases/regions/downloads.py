@@ -1,11 +1,13 @@
 """The daily RKI and Destatis series, which are fetched only on request."""
 
 import hashlib
+import time
 from collections.abc import Callable
 from pathlib import Path
 
+from epidash.cases.regions.names import list_all
 from epidash.errors import InputError
-from epidash.i18n import _
+from epidash.i18n import N_, _
 from epidash.settings import settings
 
 _HOST = "https://raw.githubusercontent.com"
@@ -18,6 +20,14 @@ _DESTATIS = (
     "e467a0524d10f7df4a5f68bfd1063f8658efc41e/data"
 )
 _TIMEOUT_SECONDS = 20
+_RETRIES = 2
+_PAUSE_SECONDS = 1
+_GONE = N_("The server does not have {names}. Its owner may have removed that version.")
+_NOT_DELIVERED = N_("The server did not deliver {names}.")
+_CUT_OFF = N_("The download of {names} was cut off, also when it was tried again.")
+_DAMAGED = N_("{names} arrived damaged or changed (wrong checksum) and will not be used.")
+_UNREACHABLE = N_("The server cannot be reached: the network may be off or blocked.")
+_UNWRITABLE = N_("The folder {folder} cannot be written to; EPIDASH_CACHE_DIR sets another.")
 
 MOBILITY_FILE = "20210414_taegliches_mobilitaetsgeschehen.csv"
 CASES_FILE = "de-district_timeseries-{key}.tsv"
@@ -59,33 +69,54 @@ def address(name: str) -> str:
 
 def download(progress: Callable[[int, int], object] = lambda done, total: None) -> None:
     """Fetches what is missing or damaged. One bad file does not keep the others from arriving."""
+    wanted = missing_files()
+    failed: dict[str, list[str]] = {}
+    for done, name in enumerate(wanted):
+        progress(done, len(wanted))
+        problem = _fetch(name)
+        for _retry in range(_RETRIES):
+            if problem in (_CUT_OFF, _NOT_DELIVERED, _DAMAGED):
+                time.sleep(_PAUSE_SECONDS)
+                problem = _fetch(name)
+        if problem:
+            failed.setdefault(problem, []).append(name)
+        if problem in (_UNREACHABLE, _UNWRITABLE):
+            break
+    if failed:
+        sentences = [
+            _(problem).format(names=list_all(names), folder=download_folder())
+            for problem, names in failed.items()
+        ]
+        sentences.append(_("The bundled data keeps working."))
+        if list(failed) != [_GONE]:
+            sentences.append(_("Try again later."))
+        remedy = _(
+            "To supply the files yourself, copy them unchanged into {folder}, for instance from "
+            "another computer with epidash, or set EPIDASH_DOWNLOAD_MIRROR to a server that has "
+            "them."
+        )
+        raise InputError(" ".join([*sentences, remedy.format(folder=download_folder())]))
+
+
+def _fetch(name: str) -> str | None:
+    """Makes one attempt, and returns the message for what went wrong."""
     import pooch
     import requests
+    from urllib3.exceptions import ProtocolError, ReadTimeoutError
 
     pooch.get_logger().setLevel("WARNING")
     fetch = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
-    wanted, problems = missing_files(), []
-    for done, name in enumerate(wanted):
-        progress(done, len(wanted))
-        try:
-            pooch.retrieve(
-                address(name), CHECKSUMS[name], name, download_folder(), downloader=fetch
-            )
-        except requests.HTTPError:
-            problems.append(_("The server did not deliver {name}.").format(name=name))
-        except requests.RequestException:
-            problems.append(_("The server cannot be reached: the network may be off or blocked."))
-            break
-        except ValueError:
-            message = _("{name} arrived damaged or changed (wrong checksum) and was discarded.")
-            problems.append(message.format(name=name))
-        except OSError:
-            message = _("The folder {folder} cannot be written to; EPIDASH_CACHE_DIR sets another.")
-            problems.append(message.format(folder=download_folder()))
-            break
-    if problems:
-        remedy = _(
-            "The bundled data keeps working. Try again later, or set EPIDASH_DOWNLOAD_MIRROR to "
-            "a server that holds the files."
+    try:
+        pooch.retrieve(address(name), CHECKSUMS[name], name, download_folder(), downloader=fetch)
+    except requests.HTTPError as error:
+        return _GONE if error.response.status_code in (404, 410) else _NOT_DELIVERED
+    except requests.RequestException as error:
+        was_connected = any(
+            isinstance(cause, ProtocolError | ReadTimeoutError) for cause in error.args
         )
-        raise InputError(" ".join([*problems, remedy]))
+        return _CUT_OFF if was_connected else _UNREACHABLE
+    except ValueError:
+        return _DAMAGED
+    except OSError:
+        return _UNWRITABLE
+    return None
