@@ -7,6 +7,7 @@ import pytest
 from pydantic import ValidationError
 
 from epidash.cases.regions import Region, read_region
+from epidash.cases.regions.boundaries import read_outlines
 from epidash.cases.regions.daily_mobility import read_daily_mobility
 from epidash.cases.regions.rhineland import bundled_region
 from epidash.errors import InputError
@@ -133,6 +134,30 @@ def test_entries_that_do_not_match_are_all_listed_and_skipped_only_on_request(re
     assert region.commuters == [100, 50]
 
 
+def test_what_is_no_area_is_left_out_of_the_boundaries_and_named(read, tmp_path):
+    aue, berg = json.loads(squares({"name": "Aue"}, {"name": "Berg"}))["features"]
+    point, area = {"type": "Point", "coordinates": [7, 50]}, berg["geometry"]
+    inner = {"type": "GeometryCollection", "geometries": [area]}
+    features = [
+        None,
+        {"type": "FeatureCollection", "features": [aue]},
+        berg | {"geometry": {"type": "GeometryCollection", "geometries": [point, inner]}},
+        {"properties": {"NAME": "Town hall"}, "geometry": point},
+        {"id": 17, "properties": None, "geometry": None},
+        {"properties": {"name": "Lake"}, "geometry": {"type": "Polygon", "coordinates": [[]]}},
+    ]
+    text = json.dumps({"features": features})
+    region = read(ROWS, districts=DISTRICTS, boundaries=text)
+    plain = read(ROWS, districts=DISTRICTS, boundaries=json.dumps({"features": [aue, berg]}))
+    assert region.boundaries.shapes == plain.boundaries.shapes
+    (path := tmp_path / "areas.geojson").write_text(text)
+    outlines = read_outlines(path, {"Aue": "Aue", "Berg": "Berg"})
+    assert list(outlines.shapes) == ["Aue", "Berg"]
+    for notes in (region.notes, map(str, outlines.remarks)):
+        assert "left out: “#1”, “Berg”, “Town hall”, “17”, “Lake”." in " ".join(notes)
+    assert "left out" not in " ".join(plain.notes)
+
+
 def test_districts_that_share_a_name_are_told_apart_and_never_guessed(read):
     twins = DISTRICTS.replace("Berg", "Aue")
     assert read(ROWS, districts=twins).names == ["Aue (01)", "Aue (02)"]
@@ -165,7 +190,8 @@ def test_districts_that_share_a_name_are_told_apart_and_never_guessed(read):
             "“All” is the total",
         ),
         ({"boundaries": "<kml/>"}, "GeoJSON"),
-        ({"boundaries": squares({"name": "Aue"}).replace("Polygon", "Point")}, "GeoJSON"),
+        ({"boundaries": squares({"name": "Aue"}).replace("Polygon", "Point")}, "no areas"),
+        ({"boundaries": squares({"name": "Aue"}).replace("[[[", '[[["east", ')}, "GeoJSON"),
         ({"boundaries": '{"features": []}'}, "no areas"),
     ],
 )

@@ -1,6 +1,8 @@
 """Reading district boundaries from GeoJSON."""
 
-from collections.abc import Mapping
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,7 +11,7 @@ import numpy as np
 import orjson
 from pydantic import TypeAdapter
 
-from epidash.cases.notes import Record, listing
+from epidash.cases.notes import Note, Record, listing, note
 from epidash.cases.regions.names import DistrictIndex
 from epidash.cases.regions.region import Polygon
 from epidash.errors import input_error
@@ -26,6 +28,8 @@ class Feature:
     properties: dict[str, str]
     """With the feature's own id under `id`."""
     polygons: list[Polygon]
+    is_whole: bool
+    """Whether all its geometries are areas."""
 
 
 class Outlines(Record):
@@ -33,6 +37,7 @@ class Outlines(Record):
 
     shapes: dict[str, list[Polygon]]
     credit: str = ""
+    remarks: tuple[Note, ...] = ()
 
 
 def read_outlines(path: str | Path, codes: Mapping[str, str]) -> Outlines:
@@ -40,12 +45,12 @@ def read_outlines(path: str | Path, codes: Mapping[str, str]) -> Outlines:
 
     `codes` has each region's name, with its code or else its name again. Either finds its area.
     """
-    features, credit = read_features(path)
+    features, credit, remarks = read_features(path)
     names = list(codes)
     index = DistrictIndex(list(codes.values()), names)
     shapes: dict[str, list[Polygon]] = {}
     for feature, label in zip(features, label_features(features, index), strict=True):
-        if feature.polygons and (position := index.find(label)) is not None:
+        if (position := index.find(label)) is not None:
             shapes.setdefault(names[position], []).extend(feature.polygons)
     if not shapes:
         raise input_error(
@@ -55,7 +60,8 @@ def read_outlines(path: str | Path, codes: Mapping[str, str]) -> Outlines:
         )
     points = np.concatenate([polygon[0] for shape in shapes.values() for polygon in shape])
     step = float(np.ptp(points, axis=0).max()) / _GRID or 1.0
-    return Outlines(shapes={n: _coarse(own, step) for n, own in shapes.items()}, credit=credit)
+    shapes = {name: _coarse(own, step) for name, own in shapes.items()}
+    return Outlines(shapes=shapes, credit=credit, remarks=remarks)
 
 
 def _coarse(shape: list[Polygon], step: float) -> list[Polygon]:
@@ -72,15 +78,19 @@ def _coarse(shape: list[Polygon], step: float) -> list[Polygon]:
     return kept or shape[:1]
 
 
-def read_features(path: str | Path) -> tuple[list[Feature], str]:
-    """The areas in a file, and the credit that it asks for."""
+def read_features(path: str | Path) -> tuple[list[Feature], str, tuple[Note, ...]]:
+    """The areas in a file, the credit that it asks for, and a note on what is no area."""
     try:
         too_large = Path(path).stat().st_size > _MAX_BYTES
         content = b"" if too_large else Path(path).read_bytes().removeprefix(b"\xef\xbb\xbf")
         collection = {"features": []} if too_large else orjson.loads(content)
-        features = [_feature(item) for item in collection["features"]]
+        features = [
+            _feature(item)
+            for entry in collection["features"]
+            for item in _members(entry, "features")
+        ]
         credit = collection.get("attribution")
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise input_error(
             "The boundaries cannot be read. Use a GeoJSON file (a FeatureCollection in UTF-8) "
             "with a Polygon or MultiPolygon for each district."
@@ -93,25 +103,56 @@ def read_features(path: str | Path) -> tuple[list[Feature], str]:
         )
     if not points:
         raise input_error("The boundaries file holds no areas. Choose another, or leave it out.")
-    return features, credit if isinstance(credit, str) else ""
+    areas = [feature for feature in features if feature.polygons]
+    return areas, credit if isinstance(credit, str) else "", _left_out(features)
 
 
 def label_features(features: list[Feature], index: DistrictIndex) -> list[str]:
     """Each feature's value of the property that names the most districts."""
-    fields = dict.fromkeys(field for feature in features for field in feature.properties)
-    candidates = [[feature.properties.get(field, "") for feature in features] for field in fields]
-    return max(candidates, key=index.count, default=[""] * len(features))
+    values = defaultdict(list)
+    for feature in features:
+        for field, value in feature.properties.items():
+            values[field].append(value)
+    best = max(values, key=lambda field: index.count(values[field]), default="")
+    return [feature.properties.get(best, "") for feature in features]
+
+
+def _members(item: Any, key: str) -> Iterator[dict[str, Any]]:
+    """The item itself, or all that it collects under `key` at any depth. Null is an empty item."""
+    if item and key in item:
+        for member in item[key] or [None]:
+            yield from _members(member, key)
+    else:
+        yield item or {}
 
 
 def _feature(item: dict[str, Any]) -> Feature:
-    geometry = item["geometry"]
-    polygons = {"Polygon": [geometry["coordinates"]], "MultiPolygon": geometry["coordinates"]}
-    flat = [
-        [[point[:2] for point in ring] for ring in polygon]
-        for polygon in polygons[geometry["type"]]
-    ]
+    polygons, is_whole = [], True
+    for geometry in _members(item.get("geometry"), "geometries"):
+        points = geometry.get("coordinates") or []
+        own = {"Polygon": [points], "MultiPolygon": points}.get(geometry.get("type", ""), [])
+        # Simplifying can leave rings that enclose nothing.
+        areas = [rings for rings in own if rings and len(rings[0]) > 2]
+        polygons += [[[p[:2] for p in ring] for ring in rings if len(ring) > 2] for rings in areas]
+        is_whole &= bool(areas)
     found = {"id": item.get("id"), **(item.get("properties") or {})}
     properties = {
         k: str(value) for k, value in found.items() if isinstance(value, str | int | float)
     }
-    return Feature(properties, _POLYGONS.validate_python(flat))
+    return Feature(properties, _POLYGONS.validate_python(polygons), is_whole)
+
+
+def _left_out(features: list[Feature]) -> tuple[Note, ...]:
+    def name(feature: Feature, place: int) -> str:
+        named = (v for k, v in feature.properties.items() if re.search("(?i)name|^gen$", k) and v)
+        return next(named, feature.properties.get("id", f"#{place}"))
+
+    names = [name(own, place) for place, own in enumerate(features, 1) if not own.is_whole]
+    if not names:
+        return ()
+    return (
+        note(
+            "Points, lines and empty entries in the boundaries were left out: {names}.",
+            names=listing(names),
+        ),
+    )

@@ -76,7 +76,7 @@ def read_region(
         )
     with _blaming(_("Commuters")):
         flows = read_flows(read_table(commuters))
-    features, credit = read_features(boundaries) if boundaries else ([], "")
+    features, credit, left_out = read_features(boundaries) if boundaries else ([], "", ())
     with _blaming(_("Districts")):
         places = read_districts(read_table(districts)) if districts else _places_in(flows, features)
     check_size(len(places))
@@ -109,7 +109,7 @@ def read_region(
         reports=_reports(counted, index, len(keys), Path(cases).name)
         if cases and counted
         else None,
-        remarks=(*remarks, *more, *(counted.remarks if counted else ())),
+        remarks=(*left_out, *remarks, *more, *(counted.remarks if counted else ())),
     )
     if region.reports and region.first_full_day() is None:
         raise input_error(
@@ -131,10 +131,14 @@ def _places_in(flows: pd.DataFrame, features: list[Feature]) -> pd.DataFrame:
     """The districts that the commuters name, with what the boundaries add about them."""
     labels = pd.concat([flows["home"], flows["work"]]).drop_duplicates()
     labels = list(labels[~labels.map(plain).duplicated() & (labels != "")])
+    check_size(len(labels))
     index = DistrictIndex(labels, labels)
-    known = pd.DataFrame([feature.properties for feature in features], dtype=str)
-    known.index = pd.Index([index.find(label) for label in label_features(features, index)])
-    known = known[~known.index.duplicated()].reindex(range(len(labels))).fillna("")
+    first: dict[int | None, dict[str, str]] = {}
+    for feature, label in zip(features, label_features(features, index), strict=True):
+        first.setdefault(index.find(label), feature.properties)
+    known = pd.DataFrame([first.get(place, {}) for place in range(len(labels))], dtype=str).fillna(
+        ""
+    )
 
     def column(pattern: str) -> pd.Series:
         found = columns_called(known, pattern)

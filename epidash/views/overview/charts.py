@@ -111,7 +111,7 @@ def map_of(view: OverviewView, outlines: Outlines | None) -> Figure | None:
     if lacking := [row.region for row in view.rows if not outlines.shapes.get(row.region)]:
         caption.append(_("Without a boundary: {names}.").format(names=named(lacking)))
     title = _("{what} in the week to {date}").format(what=what, date=format_day(day))
-    text = " ".join([*caption, view.source, outlines.credit]).strip()
+    text = " ".join([*caption, *map(str, outlines.remarks), view.source, outlines.credit]).strip()
     return region_map(outlines, values, title, view.subtitle, text)
 
 
