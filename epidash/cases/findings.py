@@ -1,5 +1,6 @@
 """How the stages of reading pass on what they decided and noticed."""
 
+import datetime as dt
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -14,6 +15,7 @@ from epidash.errors import InputError
 from epidash.i18n import _
 
 FIRST_VALUES = 5
+USUAL_DAY_ZERO = dt.date(1899, 12, 30)
 _MOST_PREVIEWS = 60
 
 
@@ -24,6 +26,8 @@ class Findings:
     selection: Selection = field(default_factory=Selection)
     decisions: tuple[Decision, ...] = ()
     notes: tuple[Note, ...] = ()
+    day_zero: dt.date = USUAL_DAY_ZERO
+    """The date from which the file's serial numbers count."""
 
     def with_options(self, **options: object) -> Self:
         """Returns a copy in which those of `options` that are not None replace the earlier ones."""
@@ -43,11 +47,13 @@ class Log:
 
     def __init__(self, earlier: Findings) -> None:
         self.selection, self._notes = earlier.selection, list(earlier.notes)
+        self.day_zero = earlier.day_zero
         self.decisions = {(known.option, known.column): known for known in earlier.decisions}
 
     @property
     def findings(self) -> Findings:
-        return Findings(self.selection, tuple(self.decisions.values()), tuple(self._notes))
+        decisions = tuple(self.decisions.values())
+        return Findings(self.selection, decisions, tuple(self._notes), self.day_zero)
 
     def decide(
         self,

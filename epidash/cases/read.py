@@ -16,7 +16,7 @@ from epidash.cases.columns.roles import role_of
 from epidash.cases.dataset import Dataset
 from epidash.cases.files.source import refusing_damage
 from epidash.cases.files.tables import Sheets, dated_copies, find_sheets, open_table
-from epidash.cases.findings import Findings, Log, stage
+from epidash.cases.findings import USUAL_DAY_ZERO, Findings, Log, stage
 from epidash.cases.rows.copies import has_date_in_name, rows_of_copies
 from epidash.cases.rows.dated import Rows, dated_rows
 from epidash.cases.rows.versions import with_history
@@ -254,12 +254,16 @@ def read_table(path: str | Path, *, sheet: str | None = None) -> pd.DataFrame:
     with refusing_damage():
         table = open_table(find_sheets(Path(path), None, no_progress), Selection(sheet=sheet))
         cells = table.load(table.names, None)
-    return cells[(cells != "").any(axis=1)].astype(str)
+    cells = cells[(cells != "").any(axis=1)].astype(str)
+    # Each column inherits this, and brings it to `parse_dates`.
+    cells.attrs["day_zero"] = table.findings.day_zero
+    return cells
 
 
 def parse_dates(cells: pd.Series, *, date_format: str | None = None) -> pd.Series:
     """Reads a column of text as dates, with NaT for what is no date."""
-    log = Log(Findings(Selection.of(date_format=date_format)))
+    day_zero = cells.attrs.get("day_zero", USUAL_DAY_ZERO)
+    log = Log(Findings(Selection.of(date_format=date_format), day_zero=day_zero))
     with without_questions():
         return read_times(as_categories(cells.astype(str)), log).dates
 

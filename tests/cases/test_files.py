@@ -1,13 +1,10 @@
 """Containers, encodings and limits."""
 
 import gzip
-import io
 import subprocess
 import sys
-import zipfile
 
 import pytest
-import xlsxwriter
 
 from epidash.cases import read_cases, read_table
 from epidash.cases.read import inspect_cases
@@ -15,42 +12,10 @@ from epidash.cases.selection import Question, Selection
 from epidash.errors import InputError
 from epidash.settings import settings
 from tests.cases.samples import DAYS, NEW, OTHER, as_dict, expected, rows, write_workbook
+from tests.cases.workbooks import ods_cell, ods_of, xls, xlsb, xlsx, zipped
 
 PLAIN = "date,cases\n" + rows("{d},{n}")
 CELLS = [["date", "cases"], *zip(DAYS, NEW, strict=True)]
-
-
-def zipped(members):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
-
-
-def ods(table):
-    namespaces = " ".join(
-        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
-        for name in ("office", "table", "text")
-    )
-    return zipped(
-        {
-            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
-            "META-INF/manifest.xml": "<manifest/>",
-            "content.xml": f"<office:document-content {namespaces}><office:body>"
-            "<office:spreadsheet>"
-            f'<table:table table:name="Cases">{table}</table:table>'
-            "</office:spreadsheet></office:body></office:document-content>",
-        }
-    )
-
-
-def ods_cell(kind, value, repeats=1):
-    attribute = {"date": "date-value", "float": "value", "string": "string-value"}[kind]
-    return (
-        f'<table:table-cell office:value-type="{kind}" office:{attribute}="{value}" '
-        f'table:number-columns-repeated="{repeats}"/>'
-    )
 
 
 @pytest.mark.parametrize(
@@ -116,13 +81,6 @@ def test_packed_files_are_known_by_their_content(read, tmp_path):
         assert as_dict(read(content)) == expected()
 
 
-def test_an_ods_file_is_read(read):
-    lines = [ods_cell("string", "date") + ods_cell("string", "cases")]
-    lines += [ods_cell("date", day) + ods_cell("float", count) for day, count in CELLS[1:]]
-    table = "".join(f"<table:table-row>{line}</table:table-row>" for line in lines)
-    assert as_dict(read(ods(table))) == expected()
-
-
 def test_an_xls_file_is_read(request):
     # Saved by LibreOffice from the same invented outbreak.
     assert as_dict(read_cases(request.path.with_name("outbreak.xls"))) == expected()
@@ -159,6 +117,8 @@ def test_any_table_keeps_its_keys_as_text(tmp_path):
     [
         ("", "is empty"),
         ("date,cases\n", "no rows"),
+        (",".join(f"region {n}" for n in range(200_000)) + "\n1,2\n", "more than 20,000 columns"),
+        ("date,cases\n" + "1," * 600_000 + "\n", "more than 20,000 columns"),
         ("name,cases\nNorth,3\nSouth,9\n", "No dates"),
         ('[{"date": "2020-03-01", "cases": 3}]', "not a table"),
         (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "not a table"),
@@ -182,6 +142,13 @@ def test_a_bad_file_is_refused_with_its_cause(read, content, message):
         read(content)
 
 
+def test_long_lines_are_read(read):
+    """Exports from maps have a district's outline in a cell."""
+    outline = '"POLYGON ((' + "7.5 50.3, " * 20_000 + '))"'
+    text = "date,cases,outline\n" + rows("{d},{n},").replace(",\n", f",{outline}\n", 7)
+    assert as_dict(read(text)) == expected()
+
+
 def test_the_size_limit_is_a_setting_and_holds_after_unpacking(read, monkeypatch, request):
     request.addfinalizer(settings.cache_clear)
     monkeypatch.setenv("EPIDASH_MAX_UPLOAD_MB", "0.01")
@@ -198,31 +165,58 @@ import resource, sys
 from epidash.cases import read_cases
 from epidash.errors import InputError
 in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (in_use + 200 * 2**20,) * 2)
-for path in sys.argv[1:]:
+resource.setrlimit(resource.RLIMIT_AS, (in_use + int(sys.argv[1]) * 2**20,) * 2)
+for path in sys.argv[2:]:
     try:
         read_cases(path)
     except InputError as error:
         print(error)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024)
 """
+needs_a_memory_cap = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces one")
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a memory cap")
+def read_under_a_cap(files, folder, spare_mb):
+    """The refusal of each file, and the most megabytes that any process started for them held."""
+    paths = [folder / str(place) for place in range(len(files))]
+    for path, content in zip(paths, files, strict=True):
+        path.write_bytes(content)
+    command = [sys.executable, "-c", CAPPED, str(spare_mb), *paths]
+    *refusals, peak = subprocess.check_output(command, encoding="utf-8").splitlines()
+    return refusals, int(peak)
+
+
+def repeated(cell, rows=1):
+    return ods_of(f'<table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-row>')
+
+
+@needs_a_memory_cap
 def test_files_that_would_exhaust_memory_are_refused_within_200_mb(tmp_path):
-    with xlsxwriter.Workbook(buffer := io.BytesIO()) as workbook:
-        sheet = workbook.add_worksheet()
-        sheet.write("A1", "date")
-        sheet.write("XFD1048576", 1)
-    repeated = f'<table:table-row table:number-rows-repeated="90000">{ods_cell("float", 1, 1000)}'
     files = {
         "more than 250 MB": gzip.compress(b"2020-03-01,1\n" * 80_000) * 2000,
         "span more than 100 years": b"date,cases\n0001-01-01,1\n9999-12-31,2\n",
-        "row 1048576 and column 16384": buffer.getvalue(),
-        "row 90000 and column 1000": ods(repeated + "</table:table-row>"),
+        "row 1048576 and column 16384": xlsx({(0, 0): "date", (1_048_575, 16_383): 1}),
+        "row 90000 and column 1000": repeated(ods_cell(1, 1000), 90_000),
+        "too much memory": xlsb({(0, 0): "date", (1_048_575, 16_383): 1}),
     }
-    paths = [tmp_path / str(place) for place in range(len(files))]
-    for path, content in zip(paths, files.values(), strict=True):
-        path.write_bytes(content)
-    output = subprocess.check_output([sys.executable, "-c", CAPPED, *paths], encoding="utf-8")
-    for message, line in zip(files, output.splitlines(), strict=True):
-        assert message in line
+    refusals, __ = read_under_a_cap(files.values(), tmp_path, 200)
+    for message, refusal in zip(files, refusals, strict=True):
+        assert message in refusal
+
+
+@needs_a_memory_cap
+def test_a_small_workbook_that_grows_in_memory_is_stopped_early(tmp_path, monkeypatch):
+    """Each asks for 500 MB or more, which the cap would allow them to take."""
+    monkeypatch.setenv("EPIDASH_MAX_UPLOAD_MB", "10")
+    text = "x" * 4000
+    files = [
+        xlsx([["x" * 32_000] * 100] * 160),
+        xls([[text] * 250] * 500),
+        xlsb([["x" * 200_000] * 50] * 50),
+        repeated(ods_cell(text, 100), 2000),
+        xls({(0, 0): "date", (65_535, 255): 1}),
+        zipped({"book.xlsb": xlsb({(0, 0): "date", (99_999, 255): 1})}),
+    ]
+    refusals, peak = read_under_a_cap(files, tmp_path, 1000)
+    assert ["too much memory" in refusal for refusal in refusals] == [True] * len(files)
+    assert peak < 300

@@ -145,7 +145,8 @@ def read_further_dates(timeline: Timeline, table: Table, rows: pd.Index, log: Lo
     made = log.decisions.get(("date_format", None))
     for order in dict.fromkeys([None, made.value if made and made.value in ORDERS else None]):
         with suppress(InputError):
-            return read_times(cells, Log(Findings(Selection.of(date_format=order))))
+            findings = Findings(Selection.of(date_format=order), day_zero=log.day_zero)
+            return read_times(cells, Log(findings))
     return None
 
 

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from itertools import islice
-from typing import Any
+from typing import IO, Any
 
 from epidash.cases.files.body import Body, open_quote, too_many_cells
 from epidash.cases.files.encoding import checked_encoding, detect_encoding, open_text
@@ -18,15 +18,17 @@ from epidash.progress import Progress
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _SAMPLE_CHARACTERS = 1_000_000
+_MOST_SAMPLE_CHARACTERS = 4_000_000
+_FEWEST_LINES = 20
+# Python's own limit is less than the outline of a district, which some exports have in a cell.
+csv.field_size_limit(max(csv.field_size_limit(), 2 * _MOST_SAMPLE_CHARACTERS))
 
 
 def delimited_table(source: Source, encoding: str | None, progress: Progress) -> Table:
     """Finds the encoding, separator and header from the start of a text file."""
     encoding = checked_encoding(encoding) if encoding else detect_encoding(source)
     with open_text(source, encoding) as stream:
-        text = stream.read(_SAMPLE_CHARACTERS)
-        # The line that the cut runs through is left out.
-        text = text[: text.rfind("\n") + 1] if stream.read(1) else text
+        text = _whole_lines(stream)
     _refuse_other_formats(text)
     lines = text.lstrip("\ufeff").split("\n")
     separator = max(_SEPARATORS, key=lambda separator: _fit(lines[:HEAD_ROWS], separator))
@@ -57,6 +59,17 @@ def delimited_table(source: Source, encoding: str | None, progress: Progress) ->
         decimal_sign={";": "comma", ",": "point"}.get(separator),
         encoding=encoding,
     )
+
+
+def _whole_lines(stream: IO[str]) -> str:
+    """The start of a text, to the end of a line. Long lines make it longer, to show the table."""
+    text = stream.read(_SAMPLE_CHARACTERS)
+    while text.count("\n") < _FEWEST_LINES and len(text) < _MOST_SAMPLE_CHARACTERS:
+        if not (more := stream.read(_SAMPLE_CHARACTERS)):
+            break
+        text += more
+    # A line too long for the sample has too many columns, or is no table: its start shows which.
+    return text + stream.readline(_SAMPLE_CHARACTERS)
 
 
 def _reader(lines: list[str], separator: str) -> Any:

@@ -1,11 +1,14 @@
-"""How far a workbook's sheets reach, found before they are loaded.
+"""How far the sheets of XLSX and ODS workbooks reach, found before they are loaded.
 
-A sheet is held as a full rectangle, so one stray cell in a tiny file can ask for gigabytes.
+A sheet is held as a full rectangle, so one stray cell in a tiny file can ask for gigabytes. The
+reader would be stopped, but could not say where that cell is.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import IO
 
+from epidash.cases.files.source import blocks
 from epidash.errors import input_error
 from epidash.settings import MEGABYTE, settings
 
@@ -25,10 +28,21 @@ def check_area(height: int, width: int) -> None:
         )
 
 
-def check_xlsx_part(blocks: Iterable[bytes]) -> None:
-    """Refuses a sheet that reaches too far. No block of its XML may end inside a tag."""
+def check_extents(name: str, stream: IO[bytes]) -> None:
+    """Reads a workbook's part of this name to its end, and refuses a sheet that reaches too far."""
+    (_check_ods_content if name == "content.xml" else _check_xlsx_part)(_whole_tags(stream))
+
+
+def _whole_tags(stream: IO[bytes]) -> Iterator[bytes]:
+    rest = b""
+    for block in blocks(stream):
+        whole, end, rest = (rest[-MEGABYTE:] + block).rpartition(b">")
+        yield whole + end
+
+
+def _check_xlsx_part(xml: Iterable[bytes]) -> None:
     height = width = 0
-    for block in blocks:
+    for block in xml:
         if cells := _XLSX_CELL.findall(block):
             letters, numbers = map(set, zip(*cells, strict=True))
             width = max(width, *map(_column_number, letters))
@@ -40,9 +54,9 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[:6][::-1]))
 
 
-def check_ods_content(blocks: Iterable[bytes]) -> None:
+def _check_ods_content(xml: Iterable[bytes]) -> None:
     row = column = width = 0
-    for block in blocks:
+    for block in xml:
         for tag, attributes in _ODS_TAG.findall(block):
             repeats = _ODS_REPEATS.search(attributes)
             count = int(repeats[1]) if repeats else 1

@@ -12,6 +12,7 @@ from epidash.cases.values.numbers import is_number, is_withheld
 from epidash.cases.values.text import is_missing, tidy
 from epidash.cases.values.vocabulary import is_known, says
 from epidash.errors import input_error
+from epidash.i18n import format_fixed
 
 HEAD_ROWS = 200
 MOST_COLUMNS = 20_000
@@ -46,7 +47,11 @@ def find_header(rows: _Rows) -> Header:
     if not width:
         raise input_error("The file is empty. Choose one with a header and rows of counts.")
     if width > MOST_COLUMNS:
-        raise input_error("The table has too many columns. Keep only those you need.")
+        raise input_error(
+            "The table has more than {most} columns. Keep only those you need, or give each "
+            "date and region a row.",
+            most=format_fixed(MOST_COLUMNS),
+        )
     # The left part of a very wide table shows its structure as well as the whole.
     types = [[cell_type(cell) for cell in [*row, *[""] * width][: min(width, 60)]] for row in rows]
     usual = _usual_types(types)

@@ -17,13 +17,14 @@ from epidash.i18n import format_number
 from epidash.settings import MEGABYTE, settings
 
 ZIP_SIGNATURE = b"PK\x03\x04"
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_TABLE_SUFFIXES = {"", ".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods"}
+_TABLE_SUFFIXES = {"", ".csv", ".tsv", ".tab", ".txt", ".dat", *WORKBOOK_SUFFIXES}
 _MOST_MEMBERS = 100
 
 

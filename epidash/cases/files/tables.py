@@ -7,21 +7,22 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
+
 from epidash.cases.files.delimited import delimited_table
 from epidash.cases.files.encoding import ENCODINGS
-from epidash.cases.files.header import find_header
-from epidash.cases.files.source import Source, sources, sources_of_files
-from epidash.cases.files.table import SAMPLE_ROWS, Table, body_cells, loader_of
-from epidash.cases.files.workbook import is_workbook, visible_sheets
+from epidash.cases.files.header import HEAD_ROWS, find_header
+from epidash.cases.files.source import WORKBOOK_SUFFIXES, Source, sources, sources_of_files
+from epidash.cases.files.table import SAMPLE_ROWS, Table, loader_of
+from epidash.cases.files.workbook import Sheet, is_workbook, visible_sheets
 from epidash.cases.findings import Findings, Log, stage
 from epidash.cases.notes import listing
 from epidash.cases.selection import ALL, Selection
-from epidash.cases.values.text import distinct, matching
+from epidash.cases.values.text import as_categories, distinct, matching
 from epidash.errors import input_error
 from epidash.progress import Progress, no_progress
 
 Sheets = dict[str, Callable[[], Table]]
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def find_sheets(path: Path | Sequence[Path], encoding: str | None, progress: Progress) -> Sheets:
@@ -32,9 +33,9 @@ def find_sheets(path: Path | Sequence[Path], encoding: str | None, progress: Pro
         if not is_workbook(source):
             found[source.name] = partial(delimited_table, source, encoding, progress)
             continue
-        for name, rows in visible_sheets(source).items():
+        for name, read in visible_sheets(source).items():
             key = name if len(members) == 1 else f"{source.name}/{name}"
-            found[key] = partial(_sheet_table, rows, progress)
+            found[key] = partial(_sheet_table, read, progress)
     return found
 
 
@@ -49,7 +50,7 @@ def dated_copies(sheets: Sheets, selection: Selection) -> list[str]:
     own = {name: name.rpartition("/")[2] for name in sheets if "/" in name}
     copies = [name for name in sheets if wanted == ALL or matching(wanted, [own.get(name, "")])]
     books = [name.rpartition("/")[0] for name in copies]
-    workbooks = [book for book in books if book.lower().endswith(_WORKBOOKS)]
+    workbooks = [book for book in books if book.lower().endswith(WORKBOOK_SUFFIXES)]
     if 1 < len(set(workbooks)) < len(workbooks):
         with stage(Findings(selection)) as log:
             choices = list(dict.fromkeys(own.values()))
@@ -69,7 +70,7 @@ def open_table(sheets: Sheets, selection: Selection, sheet: str | None = None) -
         table = _split_again(sheets[sheet]())
         if table.encoding and not table.encoding.startswith("utf"):
             log.decide("encoding", table.encoding, ENCODINGS)
-        return replace(table, findings=log.findings)
+        return replace(table, findings=replace(log.findings, day_zero=table.findings.day_zero))
 
 
 def _named_sheet(sheets: Sheets, log: Log) -> str:
@@ -85,12 +86,19 @@ def _named_sheet(sheets: Sheets, log: Log) -> str:
     raise log.question("There is no sheet “{sheet}”.", "sheet", names, sheet=wanted)
 
 
-def _sheet_table(read_rows: Callable[[], list[list[str]]], progress: Progress) -> Table:
-    rows = read_rows()
+def _sheet_table(read: Callable[[], Sheet], progress: Progress) -> Table:
+    sheet = read()
     progress(0.5)
-    header = find_header(rows)
-    cells = body_cells(rows, header)
-    return Table(cells.head(SAMPLE_ROWS), loader_of(cells), header.title)
+    header = find_header(sheet.texts[sheet.codes[:HEAD_ROWS]].tolist())
+    index = pd.RangeIndex(header.rows + 1, len(sheet.codes) + 1)
+    cells = pd.DataFrame(
+        {
+            name: as_categories(pd.Series(sheet.texts[codes], index, dtype=object))
+            for name, codes in zip(header.names, sheet.codes[header.rows :].T, strict=False)
+        }
+    )
+    findings = Findings(day_zero=sheet.day_zero)
+    return Table(cells.head(SAMPLE_ROWS), loader_of(cells), header.title, findings=findings)
 
 
 def _split_again(table: Table) -> Table:

@@ -1,5 +1,6 @@
 """A column of dates. One format holds for all of it."""
 
+import datetime as dt
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epidash.cases.findings import Log
+from epidash.cases.findings import USUAL_DAY_ZERO, Log
 from epidash.cases.series import MONTH, DateMarks
 from epidash.cases.values.date_formats import (
     ORDERS,
@@ -29,7 +30,6 @@ from epidash.cases.values.weeks import PERIOD_FORMATS, read_periods
 from epidash.cases.values.years import are_in_sequence, years_of
 from epidash.errors import input_error
 
-_EXCEL_1970 = 25_569
 _SERIAL = re.compile(r"[2-6]\d{4}(?:[.,]\d+)?")
 _UNIX = re.compile(r"(1\d{9}|[6-9]\d{8})(?:\d{3})?(?:\.0)?")
 _COMPACT = re.compile(r"([0-3]?\d)([0-3]\d)((?:19|20)\d\d)|(\d\d)([0-3]\d)(\d\d)")
@@ -66,8 +66,10 @@ class Times:
         return pd.to_datetime(days, unit="D").dt.as_unit("us")
 
 
-def _serial(cell: str) -> float:
-    return int(cell[:5]) - _EXCEL_1970 if _SERIAL.fullmatch(cell) else math.nan
+def _serial(cell: str, zero: dt.date) -> float:
+    return (
+        int(cell[:5]) + (zero - dt.date(1970, 1, 1)).days if _SERIAL.fullmatch(cell) else math.nan
+    )
 
 
 def _unix(cell: str) -> float:
@@ -162,7 +164,15 @@ def _read(texts: list[str], column: str, log: Log, found: dict[str, Any]) -> lis
         return [math.nan] * len(texts)
     log.decide("date_format", family, ("excel", "day-number"))
     found.update(dated=family == "excel")
-    return [(_serial if family == "excel" else _day_number)(text) for text in texts]
+    if family != "excel":
+        return [_day_number(text) for text in texts]
+    if log.day_zero != USUAL_DAY_ZERO:
+        log.note(
+            "Dates that are plain numbers were counted from {date}, as this workbook is set to. "
+            "Check their year if they were pasted from another file.",
+            date=log.day_zero,
+        )
+    return [_serial(text, log.day_zero) for text in texts]
 
 
 def _may_be_compact_days(texts: list[str], family: str | None, column: str, log: Log) -> bool:
@@ -211,9 +221,10 @@ def _calendar_days(texts: list[str], column: str, log: Log) -> list[float]:
         days = _undo_excel_swap(days, readings, log)
     # A spreadsheet cell that lost its date format is a serial number among the dates.
     first, last = np.nanmin([*days, math.inf]) - 366, np.nanmax([*days, -math.inf]) + 366
+    serials = (_serial(text, log.day_zero) for text in texts)
     return [
-        _serial(text) if math.isnan(day) and first < _serial(text) < last else day
-        for text, day in zip(texts, days, strict=True)
+        serial if math.isnan(day) and first < serial < last else day
+        for serial, day in zip(serials, days, strict=True)
     ]
 
 
