@@ -1,8 +1,10 @@
 """From a changed input to the repainted chart, in Chromium against `epidash serve`."""
 
+import itertools
 import statistics
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from selenium import webdriver
@@ -18,6 +20,7 @@ _OTHERS = (
     ("seir", "seir-icu", True),
     ("eco", None, False),
     ("mobility", None, False),
+    ("plan", None, False),
 )
 """The tab, its model, and whether it has age groups."""
 _MEASURE = """
@@ -69,12 +72,25 @@ def plain_app(driver: webdriver.Chrome, model: str, folder: Path) -> float:
         return milliseconds(Dashboard(driver, server.url), "plain")
 
 
-def measure(driver: webdriver.Chrome, url: str, folder: Path) -> None:
-    dashboard, times = Dashboard(driver, url), {}
+def sir_times(dashboard: Dashboard) -> Iterator[float]:
+    """The SIR tab's time, measured anew whenever it is asked for."""
+    for first_cases in itertools.count(11):
+        dashboard.open("sir")
+        dashboard.click("#reset")
+        dashboard.wait_until_quiet()
+        # Another scenario each time, since the slider takes the same way and replies are cached.
+        dashboard.driver.execute_script(
+            "epidash.edit(['parameters', 'I0'], arguments[0])", first_cases
+        )
+        dashboard.wait_until_quiet()
+        yield milliseconds(dashboard, "slider")
+
+
+def against_plain_dash(dashboard: Dashboard, folder: Path) -> None:
     for tab in ("sir", "seir"):
         dashboard.open(tab)
-        ours = times[tab] = milliseconds(dashboard, "slider")
-        bare, plain = milliseconds(dashboard, "bare"), plain_app(driver, tab, folder)
+        ours = milliseconds(dashboard, "slider")
+        bare, plain = milliseconds(dashboard, "bare"), plain_app(dashboard.driver, tab, folder)
         name = f"{tab}: {ours:.0f} ms"
         report(
             f"{name}, a plain Dash app {plain:.0f} ms",
@@ -88,40 +104,40 @@ def measure(driver: webdriver.Chrome, url: str, folder: Path) -> None:
             "at most 1.5",
             ours <= 1.5 * bare,
         )
+
+
+def against_sir(dashboard: Dashboard) -> None:
+    """Each tab stands between two measurements of the SIR tab, as a machine's speed drifts."""
+    sir = sir_times(dashboard)
+    after = next(sir)
     for tab, model, has_ages in _OTHERS:
-        dashboard.open(tab)
-        if model:
-            dashboard.choose("#model", model)
-            dashboard.headline("icu-peak" if model == "seir-icu" else "overflow")
-            # The slider is where the last measurement left it.
-            dashboard.click("#reset")
-            dashboard.wait_for_headline("r0", "2.20")
-        if has_ages:
-            if not dashboard.state()["ages"]:
-                dashboard.tick("#with-ages")
-            dashboard.wait_for_text("#age-remarks", "Groups: 16")
-            dashboard.find("#age-results table")
-        dashboard.wait_until_quiet()
-        ours = milliseconds(dashboard, "slider")
-        ratio = ours / times["sir"]
+        show(dashboard, tab, model, has_ages)
+        how, target = ("measure", 25) if tab == "plan" else ("slider", 3)
+        ours, before, after = milliseconds(dashboard, how), after, next(sir)
+        ratio = ours / statistics.mean([before, after])
+        name = f"{model or tab}{', 16 age groups' * has_ages}"
         report(
-            f"{model or tab}{', 16 age groups' * has_ages}: {ours:.0f} ms, against the SIR tab",
+            f"{name}: {ours:.0f} ms, SIR {before:.0f} and {after:.0f} ms",
             f"{ratio:.2f} times as long",
-            "at most 3",
-            ratio <= 3,
+            f"at most {target}",
+            ratio <= target,
         )
-    measure_plan(dashboard, times["sir"])
 
 
-def measure_plan(dashboard: Dashboard, sir: float) -> None:
-    dashboard.open("plan")
-    ours = milliseconds(dashboard, "measure")
-    report(
-        f"plan, a changed measure: {ours:.0f} ms, against the SIR tab's {sir:.0f} ms",
-        f"{ours / sir:.1f} times as long",
-        "at most 25",
-        ours <= 25 * sir,
-    )
+def show(dashboard: Dashboard, tab: str, model: str | None, has_ages: bool) -> None:
+    dashboard.open(tab)
+    if model:
+        dashboard.choose("#model", model)
+        dashboard.headline("icu-peak" if model == "seir-icu" else "overflow")
+        # The slider is where the last measurement left it.
+        dashboard.click("#reset")
+        dashboard.wait_for_headline("r0", "2.20")
+    if has_ages:
+        if not dashboard.state()["ages"]:
+            dashboard.tick("#with-ages")
+        dashboard.wait_for_text("#age-remarks", "Groups: 16")
+        dashboard.find("#age-results table")
+    dashboard.wait_until_quiet()
 
 
 if __name__ == "__main__":
@@ -131,4 +147,5 @@ if __name__ == "__main__":
         webdriver.Chrome(options=chrome_options()) as chrome,
     ):
         chrome.set_script_timeout(120)
-        measure(chrome, server.url, Path(scratch))
+        against_plain_dash(Dashboard(chrome, server.url), Path(scratch))
+        against_sir(Dashboard(chrome, server.url))

@@ -2,7 +2,7 @@
 (() => {
   // A mistyped value, a panel whose job is due, or a panel that was refused.
   const AREAS = `[data-page]:has(.summary.stale) .results, .outdated > .job-results,
-    .problem:not(:empty) + .panel-body, #lattice-problem:not(:empty) ~ *`;
+    .problem:not(:empty) + .panel-body`;
   // Not the controls among them, since one of those may be what needs correcting.
   const RESULTS = `.summary > :not(.problem), .table:not(.editable), .lattice, .panel-body > p:not(.problem),
     figure > :not(.card-head), figure > .card-head > :not(.chart-tools)`;

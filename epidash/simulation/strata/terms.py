@@ -96,7 +96,10 @@ class Terms:
         table, sizes = np.ones((self.rows, len(own))), len(changes)
         state, known = table[:sizes], table[: sizes + len(self.sums)]
         flat_state, sums, rows = state.reshape(-1), known[sizes:], list(known)
-        factors = list(table[len(known) : -1])
+        factors, operands = list(table[len(known) : -1]), np.empty((2, *coefficients.shape))
+        (terms, multipliers), both = operands, self.operands[:, used]
+        # On a small matrix `dot` takes half the time of `@`.
+        meet = mixing.dot if isinstance(mixing, np.ndarray) else mixing.__matmul__
 
         def at(time: float, flat: np.ndarray) -> np.ndarray:
             flat_state[:], constants = flat, constants_at(time)
@@ -104,14 +107,14 @@ class Terms:
                 self.sums.dot(state, sums)
             pooled = self.pooled and self.pooled(known.dot(shares).tolist(), constants)
             exerted = self.pressures(rows, pooled, constants)
-            met = [mixing @ pressure for pressure in exerted]
+            met = [*map(meet, exerted)]
             abroad = [total - own * part for total, part in zip(met, exerted, strict=True)]
             values = self.factors(rows, pooled, met, abroad, constants)
             for factor, value in zip(factors, values, strict=True):
                 factor[...] = value
-            terms = table.take(first, 0)
-            terms *= table.take(second, 0)
-            terms *= coefficients
+            table.take(both, 0, operands, "clip")
+            np.multiply(terms, multipliers, terms)
+            np.multiply(terms, coefficients, terms)
             return changes.dot(terms).ravel()
 
         is_plain_exit = (first == np.arange(sizes)[:, None]) & (second == self.rows - 1)

@@ -42,6 +42,9 @@ def _layout(state: ModelState) -> list[Any]:
         "picture": _("The lattice, with a colour for each group"),
         "groups": [[_(item.label), ROLE_COLOURS[item.role]] for item in SIR.compartments],
     }
+    drawn = grid(
+        LatticeView(id="lattice", texts=texts), chart_card(id="lattice-counts", height=340)
+    )
     return [
         report_toggle(_KEY),
         note(lattice_explanation()),
@@ -80,8 +83,9 @@ def _layout(state: ModelState) -> list[Any]:
             seed_field(_KEY),
         ),
         problem_box("lattice-problem"),
-        html.P(id="lattice-finding", className="findings"),
-        grid(LatticeView(id="lattice", texts=texts), chart_card(id="lattice-counts", height=340)),
+        html.Div(
+            [html.P(id="lattice-finding", className="findings"), drawn], className="panel-body"
+        ),
         dcc.Store("lattice-shown"),
     ]
 
