@@ -7,8 +7,8 @@ import pandas as pd
 
 from benchmarks.timing import report, validation_data
 from epidash import CaseSeries, Plan, plan, read_dataset
-from epidash.inference.forecasting.ranges import ranges
 from epidash.inference.preparation.series import up_to
+from epidash.inference.ranges import ranges
 from epidash.planning.track_record import checks_of, record_of
 
 ORIGINS = pd.date_range("2020-10-05", "2022-08-22", freq="28D")

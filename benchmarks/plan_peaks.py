@@ -9,8 +9,8 @@ import pandas as pd
 from benchmarks.timing import report, validation_data
 from epidash import CaseSeries, plan, read_dataset
 from epidash.cases import Regions, find_example
-from epidash.inference.forecasting.ranges import by_week
 from epidash.inference.preparation.series import up_to
+from epidash.inference.ranges import by_week
 
 Case = tuple[CaseSeries, pd.Timestamp]
 WEEKS = 18

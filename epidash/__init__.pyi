@@ -9,8 +9,8 @@ from epidash.analysis.ensembles import uncertainty as uncertainty
 from epidash.analysis.ensembles.ranges import UncertaintyRuns as UncertaintyRuns
 from epidash.analysis.ensembles.stochastic import StochasticRuns as StochasticRuns
 from epidash.analysis.equilibria import Equilibrium as Equilibrium
-from epidash.analysis.overview import ModelAnalysis as ModelAnalysis
-from epidash.analysis.overview import analyse as analyse
+from epidash.analysis.long_run import ModelAnalysis as ModelAnalysis
+from epidash.analysis.long_run import analyse as analyse
 from epidash.analysis.pollution_table import read_pollution as read_pollution
 from epidash.analysis.sensitivity.grid import HeatMap as HeatMap
 from epidash.analysis.sensitivity.grid import heat_map as heat_map

@@ -3,6 +3,9 @@
 import datetime as dt
 from typing import TypeVar, overload
 
+WEEK = 7
+YEAR = 365.25
+"""Both in days."""
 When = float | dt.date | str
 """A day as a user gives it: a day number, a date, or either as text such as "2020-03-24"."""
 _Number = TypeVar("_Number", int, float)

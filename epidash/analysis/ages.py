@@ -8,12 +8,12 @@ import pandas as pd
 
 from epidash.analysis.comparison import is_unfinished
 from epidash.errors import input_error
+from epidash.models.declaration import BURDEN
 from epidash.simulation.run import Run
 from epidash.simulation.setup import Setup
 from epidash.simulation.solvers import solve
 
 PER_DOSES = 1000
-_BURDEN = ("infections", "admissions", "deaths")
 
 
 def outcomes_by_age(run: Run) -> pd.DataFrame:
@@ -76,9 +76,9 @@ def doses_given(setup: Setup) -> np.ndarray:
 
 
 def _burden(run: Run) -> dict[str, np.ndarray]:
-    """By stratum, each total of `_BURDEN` that the model counts."""
+    """By stratum, each total of `BURDEN` that the model counts."""
     model = run.setup.model
-    counted: list[str] = [name for name in _BURDEN if name in model.counters]
+    counted: list[str] = [name for name in BURDEN if name in model.counters]
     totals = {name: run.by_stratum(name)[-1] for name in counted}
     first_cases = run.by_stratum(*model.infected)[0]
     return {"infections": first_cases + totals.pop("infections", 0), **totals}

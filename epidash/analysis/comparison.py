@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from epidash.analysis.goal import is_rising
 from epidash.analysis.outcomes import Outcomes, summarise
+from epidash.cases.units import PER
 from epidash.simulation.run import Run
 
-PER_PEOPLE = 100_000
 _SAME_POPULATION = 1e-9
 _NEARLY_OVER = 0.01
 
@@ -18,7 +18,7 @@ class ComparedRun:
     run: Run
     outcomes: Outcomes
     factor: float
-    """The run's counts are multiplied by this: 1, or `PER_PEOPLE` over its population."""
+    """The run's counts are multiplied by this: 1, or `PER` over its population."""
 
     def counts(self) -> dict[str, float | None]:
         """The totals, the peaks and the days over capacity; None if not modelled."""
@@ -51,7 +51,7 @@ class RunComparison:
 
     Attributes:
         members: The runs. The first is the reference that differences are taken from.
-        is_per_people: Whether counts are per `PER_PEOPLE`, because the populations differ or a
+        is_per_people: Whether counts are per `PER`, because the populations differ or a
             model counts shares.
     """
 
@@ -76,7 +76,7 @@ def compare(runs: Mapping[str, Run]) -> RunComparison:
         not run.setup.model.counts_people for run in runs.values()
     )
     members = (
-        ComparedRun(name, run, summarise(run), PER_PEOPLE / size if is_per_people and size else 1.0)
+        ComparedRun(name, run, summarise(run), PER / size if is_per_people and size else 1.0)
         for (name, run), size in zip(runs.items(), sizes, strict=True)
     )
     return RunComparison(tuple(members), is_per_people)

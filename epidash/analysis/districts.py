@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from epidash.cases.regions.region import PER, Region
+from epidash.dates import WEEK
 from epidash.simulation.run import Run
 from epidash.simulation.setup import Setup
 from epidash.simulation.strata.districts import Districts
-
-WEEK = 7
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,7 +26,7 @@ from epidash.simulation.run import Run
 from epidash.simulation.schedule import Intervention, Span, build_schedule, changeable
 from epidash.simulation.setup import Setup
 from epidash.simulation.solvers import solve
-from epidash.simulation.solvers.pollution import MEASURED
+from epidash.simulation.solvers.pollution import is_measured
 
 STEPS = 1000
 """Cuts are tried in steps of 0.1%, so the answer is one that was run, not one rounded after."""
@@ -191,7 +191,7 @@ def _attempt(setup: Setup, measure: Span, limit: float | None, step: int) -> Goa
     schedule = replace(setup.schedule, spans=tuple(sorted(spans, key=lambda span: span.start)))
     changes = [day for span in spans for day in (span.start, span.end) if math.isfinite(day)]
     names = limited_compartments(setup.model)
-    most_days = settings().max_days if setup.options.get(MEASURED) is None else setup.days
+    most_days = setup.days if is_measured(setup) else settings().max_days
     for follow_up in _FOLLOW_UP_DAYS:
         days = math.ceil(max(setup.days, *changes)) + follow_up
         run = solve(replace(setup, days=min(days, most_days), schedule=schedule, points_per_day=1))

@@ -11,7 +11,7 @@ from epidash.i18n import _
 from epidash.simulation.run import Run
 from epidash.simulation.setup import Setup
 from epidash.simulation.solvers import solve
-from epidash.simulation.solvers.pollution import MEASURED
+from epidash.simulation.solvers.pollution import is_measured
 
 CYCLE_BOUNDARY = math.pi / 2
 _EFFECTS = ("gamma1", "epsilon")
@@ -36,10 +36,6 @@ class Condition:
 def feedback(values: Mapping[str, float]) -> float:
     """r n Delta: pollution settles while this is below `CYCLE_BOUNDARY`, and cycles beyond."""
     return values["r"] * values["n"] * values["Delta"]
-
-
-def is_measured(setup: Setup) -> bool:
-    return setup.options.get(MEASURED) is not None
 
 
 def without_pollution(setup: Setup) -> Setup:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 @model_options
 def analyse(setup: "Setup") -> None:
     """Print R0 and the equilibria of MODEL, with their stability, as JSON."""
-    from epidash.analysis.overview import analyse_setup
+    from epidash.analysis.long_run import analyse_setup
 
     analysis = analyse_setup(setup)
     notes = list(analysis.notes)

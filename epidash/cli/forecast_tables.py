@@ -74,8 +74,8 @@ class ForecastRequest:
         from epidash.inference.forecasting.backtest import backtest_prepared
         from epidash.inference.forecasting.ensemble import forecast_prepared
         from epidash.inference.forecasting.hubverse import location_of
-        from epidash.inference.forecasting.ranges import ranges
         from epidash.inference.preparation.series import PreparedSeries
+        from epidash.inference.ranges import ranges
 
         peers = regions.peers if regions else None
         prepared = PreparedSeries(cases=cases, incomplete_days=self.incomplete_days, peers=peers)
@@ -110,7 +110,7 @@ class ForecastRequest:
 
         from epidash.cases.notes import listing
         from epidash.inference.forecasting.hubverse import location_of
-        from epidash.inference.forecasting.ranges import ranges
+        from epidash.inference.ranges import ranges
 
         tables, weeks, noted, ends = {}, {}, dict[str, list[str]](), {}
         problems, cases = dict(regions.problems), None

@@ -150,7 +150,7 @@ def _own_range(text: str) -> tuple[str, list[str]]:
 def _table(view: "PlanView", show: str) -> "pd.DataFrame":
     import pandas as pd
 
-    from epidash.inference.forecasting.ranges import ranges
+    from epidash.inference.ranges import ranges
     from epidash.planning.track_record import track_record
 
     plan, names = view.plan, view.quantities

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from epidash.analysis.comparison import PER_PEOPLE
+from epidash.cases.units import PER
 from epidash.figures.chart import (
     Figure,
     Trace,
@@ -42,7 +42,7 @@ def age_curves(run: Run, groups: AgeGroups, counter: Counter) -> Figure:
     """The daily increase of a running total in each group, per 100,000 of its people."""
     setup = run.setup
     daily = np.diff(run.by_stratum(counter)[:: setup.points_per_day], axis=0)
-    rates = pd.DataFrame(PER_PEOPLE * daily / groups.people, columns=list(groups.names))
+    rates = pd.DataFrame(PER * daily / groups.people, columns=list(groups.names))
     x, names = time_values(setup, np.arange(1, setup.days + 1)), groups.from_youngest()
     traces = [
         line(x, rates[name], name, colour, width=1.8)

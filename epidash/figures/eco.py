@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epidash.analysis.pollution import CYCLE_BOUNDARY, feedback, is_measured
+from epidash.analysis.pollution import CYCLE_BOUNDARY, feedback
 from epidash.figures.chart import (
     Figure,
     axis,
@@ -25,7 +25,7 @@ from epidash.figures.runs import (
 from epidash.i18n import _, format_number
 from epidash.simulation.run import Run
 from epidash.simulation.setup import Setup
-from epidash.simulation.solvers.pollution import measurements_of
+from epidash.simulation.solvers.pollution import is_measured, measurements_of
 
 
 def pollution_and_epidemic(drawn: RunCharts, unpolluted: Run) -> Figure:

@@ -24,10 +24,10 @@ from epidash.figures.nowcast import delay_bars, nowcast_bars, past_nowcasts, rep
 from epidash.figures.reported import bars_of, per_period, where_and_when
 from epidash.i18n import _, format_day, format_fixed, format_percent
 from epidash.inference.forecasting.backtest import Backtest
-from epidash.inference.forecasting.ranges import RANGE_LEVELS, ranges
 from epidash.inference.preparation.days import Day, days_between
 from epidash.inference.preparation.final_counts import final_counts, open_periods
 from epidash.inference.preparation.series import PreparedSeries
+from epidash.inference.ranges import RANGE_LEVELS, ranges
 from epidash.inference.rt import FEWEST_CASES
 from epidash.inference.scores import quantile_at
 

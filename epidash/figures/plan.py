@@ -25,10 +25,10 @@ from epidash.figures.forecast import data_caption, fan
 from epidash.figures.nowcast import nowcast_bars, range_lines, reported_later
 from epidash.figures.reported import bars_of, per_period, where_and_when
 from epidash.i18n import N_, _, format_day, format_number
-from epidash.inference.forecasting.ranges import by_week, ranges
 from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.final_counts import open_periods
 from epidash.inference.preparation.series import PreparedSeries
+from epidash.inference.ranges import by_week, ranges
 from epidash.planning.measures import BEDS
 from epidash.planning.result import Plan
 from epidash.planning.track_record import COLUMNS, TrackRecord

@@ -5,8 +5,11 @@ import numpy as np
 from epidash.errors import input_error
 
 
-def generator(seed: int) -> np.random.Generator:
-    """The generator for a seed, which must be a whole number, 0 or more."""
+def check_seed(seed: int) -> None:
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise input_error("The seed must be a whole number, 0 or more.")
+
+
+def generator(seed: int) -> np.random.Generator:
+    check_seed(seed)
     return np.random.default_rng(seed)

@@ -53,6 +53,10 @@ ROLE_LABELS: dict[Role, str] = {
 Counter = Literal["infections", "cases", "recoveries", "admissions", "deaths", "vaccinations"]
 """Running totals of flows. `cases` is what surveillance would count if it missed nobody."""
 
+BURDEN: tuple[Counter, ...] = ("infections", "admissions", "deaths")
+"""The counters by which outbreaks and strategies are judged."""
+CAPACITIES = ("capacity", "icu_capacity")
+"""The parameters that say how many beds there are, in any model that has them."""
 COUNTER_LABELS: dict[Counter, str] = {
     "infections": N_("Infections"),
     "cases": N_("Cases"),
@@ -289,6 +293,11 @@ class Model:
     def has_delays(self) -> bool:
         """Whether a rate looks back in time."""
         return bool(self.lags)
+
+    @cached_property
+    def has_corners(self) -> bool:
+        """Whether a rate switches between formulas, so that its slope can jump."""
+        return sympy.Tuple(*self.rates).has(sympy.Min, sympy.Max, sympy.Abs)
 
     @cached_property
     def has_delayed_removal(self) -> bool:

@@ -29,7 +29,7 @@ _RECOVERED = (
     Compartment("R1", N_("Recovered, never had symptoms"), "recovered"),
     Compartment("R2", N_("Recovered at home"), "recovered"),
 )
-_SPREAD = (
+_R0, _TO_ISOLATION, _WITHOUT_SYMPTOMS = (
     Parameter(
         "R0",
         N_("Basic reproduction number"),
@@ -106,7 +106,14 @@ SEIR_CAR = Model(
     family="seir",
     summary=N_("People with symptoms are isolated after some days; those without keep spreading."),
     compartments=(*_BEFORE_ISOLATION, Compartment("Q", N_("Isolated"), "isolated"), *_RECOVERED),
-    parameters=(*_SPREAD, *_COURSE, common.POPULATION, common.FIRST_CASES),
+    parameters=(
+        _R0,
+        _TO_ISOLATION,
+        _WITHOUT_SYMPTOMS,
+        *_COURSE,
+        common.POPULATION,
+        common.FIRST_CASES,
+    ),
     definitions=_TRANSMISSION,
     flows=(
         *_INFECTION,
@@ -134,7 +141,7 @@ SEIR_HOSPITAL = replace(
         *_AFTER_HOSPITAL,
     ),
     parameters=(
-        _SPREAD[0],
+        _R0,
         common.CAPACITY,
         common.share(
             "p_severe",
@@ -159,7 +166,8 @@ SEIR_HOSPITAL = replace(
             0,
             N_("The share of severe patients without a bed who die; 0 ignores shortages."),
         ),
-        *_SPREAD[1:],
+        _TO_ISOLATION,
+        _WITHOUT_SYMPTOMS,
         *_COURSE,
         _TO_ADMISSION,
         common.duration(
@@ -224,53 +232,55 @@ SYMPTOMATIC_SHARE = 2 / 3
 ICU_FATALITY = 0.5
 """Both are assumptions of Ferguson et al., on which their table of risks by age rests."""
 
+
+def _after_ferguson(*parameters: Parameter) -> tuple[Parameter, ...]:
+    return tuple(replace(parameter, source=FERGUSON) for parameter in parameters)
+
+
 # Their 4.4% of infections admitted and 0.9% fatal, for Great Britain's ages.
-_WAY_THROUGH_HOSPITAL = tuple(
-    replace(parameter, source=FERGUSON)
-    for parameter in (
-        common.share(
-            "p_hospital",
-            N_("Risk of admission"),
-            "p_hospital",
-            0.066,
-            N_("The share of those with symptoms who are admitted to hospital."),
-            top=0.5,
-        ),
-        common.share(
-            "p_icu",
-            N_("Need for intensive care"),
-            "p_icu",
-            0.3,
-            N_("The share of those admitted who need intensive care."),
-        ),
-        common.share(
-            "p_ward_death",
-            N_("Deaths on the ward"),
-            "p_ward",
-            0.078,
-            N_("The share of the patients who never enter intensive care who die."),
-        ),
-        common.share(
-            "p_icu_death",
-            N_("Deaths in intensive care"),
-            "p_die",
-            ICU_FATALITY,
-            N_("The share of the patients in intensive care who die."),
-        ),
-        common.duration(
-            "T_ward", N_("Stay on the ward"), 8, 40, N_("Days in hospital without intensive care.")
-        ),
-        common.duration(
-            "T_icu", N_("Stay in intensive care"), 10, 40, N_("Days in intensive care.")
-        ),
-        common.duration(
-            "T_after",
-            N_("Stay after intensive care"),
-            6,
-            40,
-            N_("Days on the ward of those who survive intensive care."),
-        ),
-    )
+_RISKS = _after_ferguson(
+    common.share(
+        "p_hospital",
+        N_("Risk of admission"),
+        "p_hospital",
+        0.066,
+        N_("The share of those with symptoms who are admitted to hospital."),
+        top=0.5,
+    ),
+    common.share(
+        "p_icu",
+        N_("Need for intensive care"),
+        "p_icu",
+        0.3,
+        N_("The share of those admitted who need intensive care."),
+    ),
+    common.share(
+        "p_ward_death",
+        N_("Deaths on the ward"),
+        "p_ward",
+        0.078,
+        N_("The share of the patients who never enter intensive care who die."),
+    ),
+    common.share(
+        "p_icu_death",
+        N_("Deaths in intensive care"),
+        "p_die",
+        ICU_FATALITY,
+        N_("The share of the patients in intensive care who die."),
+    ),
+)
+_STAYS = _after_ferguson(
+    common.duration(
+        "T_ward", N_("Stay on the ward"), 8, 40, N_("Days in hospital without intensive care.")
+    ),
+    common.duration("T_icu", N_("Stay in intensive care"), 10, 40, N_("Days in intensive care.")),
+    common.duration(
+        "T_after",
+        N_("Stay after intensive care"),
+        6,
+        40,
+        N_("Days on the ward of those who survive intensive care."),
+    ),
 )
 
 SEIR_ICU = replace(
@@ -288,7 +298,7 @@ SEIR_ICU = replace(
         *_AFTER_HOSPITAL,
     ),
     parameters=(
-        _SPREAD[0],
+        _R0,
         replace(
             common.CAPACITY,
             help=N_("Hospital beds that are available for this disease, intensive care included."),
@@ -302,7 +312,7 @@ SEIR_ICU = replace(
             slider=(10, 50_000),
             help=N_("Beds in intensive care that are available for this disease."),
         ),
-        *_WAY_THROUGH_HOSPITAL[:4],
+        *_RISKS,
         common.share(
             "p_no_icu",
             N_("Deaths for want of intensive care"),
@@ -313,11 +323,11 @@ SEIR_ICU = replace(
                 "who die; 0 ignores shortages."
             ),
         ),
-        _SPREAD[1],
-        replace(_SPREAD[2], default=1 / 3, source=FERGUSON),
+        _TO_ISOLATION,
+        replace(_WITHOUT_SYMPTOMS, default=1 / 3, source=FERGUSON),
         *_COURSE,
         _TO_ADMISSION,
-        *_WAY_THROUGH_HOSPITAL[4:],
+        *_STAYS,
         common.POPULATION,
         common.FIRST_CASES,
     ),

@@ -63,7 +63,8 @@ SIR_VACCINATION = replace(
         replace(common.RECOVERED, label=N_("Recovered or vaccinated")),
     ),
     parameters=(
-        *SIR.parameters[:2],
+        common.TRANSMISSION,
+        common.RECOVERY,
         Parameter(
             "doses",
             N_("Vaccinations"),
@@ -74,7 +75,8 @@ SIR_VACCINATION = replace(
             common.PEOPLE_LIMITS,
             N_("Susceptible people who become fully immune each day."),
         ),
-        *SIR.parameters[2:],
+        common.POPULATION,
+        common.FIRST_CASES,
     ),
     # The last quarter-day's doses taper off, which keeps S from going negative without stiffness.
     flows=(*SIR.flows, Flow("S", "R", "min(doses, 4 * S)", ("vaccinations",))),

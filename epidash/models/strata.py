@@ -9,7 +9,7 @@ import sympy
 
 from epidash.errors import input_error, not_among
 from epidash.i18n import N_, _
-from epidash.models.declaration import Definition, Model, Parameter
+from epidash.models.declaration import CAPACITIES, Definition, Model, Parameter
 from epidash.models.expressions import NAME
 
 _TABLE_MEAN = N_("Mean of the values by age")
@@ -25,8 +25,7 @@ class Profile(NamedTuple):
 
 def can_differ(model: Model) -> list[str]:
     """The parameters that can have another value in each stratum. Beds are shared by all."""
-    shared = ("capacity", "icu_capacity")
-    return [p.name for p in model.parameters if not p.at_start and p.name not in shared]
+    return [p.name for p in model.parameters if not p.at_start and p.name not in CAPACITIES]
 
 
 def check_free(model: Model, labels: Mapping[str, str]) -> None:
@@ -111,8 +110,7 @@ def _without_start(model: Model, size: str) -> Model:
     ]
     unused = set(model.defaults) - {
         size,
-        "capacity",
-        "icu_capacity",
+        *CAPACITIES,
         *NAME.findall(" ".join(formulas)),
     }
     return replace(

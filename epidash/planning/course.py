@@ -4,7 +4,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from epidash.inference.forecasting.draws import single
-from epidash.inference.forecasting.ranges import weekly_paths
+from epidash.inference.ranges import weekly_paths
 
 _BEND = 0.2  # the usual change of the weekly growth from one week to the next, in logarithms
 _EMPTY_WEEK = 0.2  # cases that stand in for none

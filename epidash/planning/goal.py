@@ -19,7 +19,7 @@ _STEPS = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Goal:
+class PlanGoal:
     """What `weakest_measure` found."""
 
     strength: float | None
@@ -44,7 +44,7 @@ def weakest_measure(
     ages: str | None = None,
     measures: Sequence[Measure] = (),
     planned_since: When | None = None,
-) -> Goal:
+) -> PlanGoal:
     """Finds how strong one of `PLAN_MEASURES` must be from `start` to `until`, beside `measures`.
 
     `level` is the highest chance that any beds run out up to `until`. By default the measure runs
@@ -94,4 +94,4 @@ def weakest_measure(
             text.format(date=next(ends), end=next(ends), chance=format_percent(later, 2))
         )
     strength = step / _STEPS if step <= _STEPS else None
-    return Goal(strength, chance(min(step, _STEPS)), later, plan, tuple(warnings))
+    return PlanGoal(strength, chance(min(step, _STEPS)), later, plan, tuple(warnings))

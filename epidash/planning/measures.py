@@ -12,7 +12,7 @@ from epidash.dates import When
 from epidash.errors import InputError, input_error, not_among
 from epidash.i18n import N_, _, format_day
 from epidash.inference.forecasting.draws import single
-from epidash.inference.preparation.days import Day
+from epidash.inference.preparation.days import Day, day_after
 from epidash.models.diseases import SerialInterval
 from epidash.planning.transmission import Changes, Vaccination
 from epidash.simulation.ages.countries import country_name_of
@@ -21,7 +21,15 @@ from epidash.simulation.ages.measures import MEASURES, MeasureKind, measure
 from epidash.simulation.campaigns import Campaign, campaign_values, checked_campaigns
 from epidash.simulation.checks import checked_count, checked_number
 from epidash.simulation.rollout import roll_out
-from epidash.simulation.schedule import MAX_SCALE, Intervention, Schedule, Span, day_number, is_date
+from epidash.simulation.schedule import (
+    MAX_SCALE,
+    Intervention,
+    Schedule,
+    Span,
+    check_period,
+    day_number,
+    is_date,
+)
 
 ALL_CONTACTS, TRANSMISSION = "cut-transmission", "transmission"
 PLAN_MEASURES = {
@@ -103,10 +111,7 @@ def plan_day(name: str, when: When, last_day: Day) -> int:
 
 def day_at(number: float, last_day: Day) -> Day:
     """The reverse of `plan_day`."""
-    days = int(number) + 1
-    if isinstance(last_day, pd.Timestamp):
-        return last_day + pd.Timedelta(days=days)
-    return int(last_day) + days
+    return day_after(last_day, int(number) + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -243,8 +248,7 @@ def _period(item: Measure, last_day: Day, earliest: int) -> tuple[int, int | Non
             "start on that day or later.",
             date=format_day(last_day),
         )
-    if end is not None and end <= start:
-        raise input_error("It ends before it has begun. Move the end after the start.")
+    check_period(start, end)
     return start, end
 
 

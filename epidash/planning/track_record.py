@@ -9,9 +9,9 @@ import pandas as pd
 
 from epidash.cases.series import CaseSeries, one_day
 from epidash.errors import InputError
-from epidash.inference.forecasting.ranges import ranges
 from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.series import PreparedSeries, up_to
+from epidash.inference.ranges import ranges
 from epidash.planning.baseline import Baseline
 from epidash.planning.inputs import FORECAST_DAYS, PlanInputs
 from epidash.planning.measures import BEDS

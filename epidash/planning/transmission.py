@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from epidash.dates import YEAR
 from epidash.i18n import _
 from epidash.inference.forecasting.draws import single
 from epidash.planning.assumptions import Assumptions
@@ -212,7 +213,7 @@ def _season(
         source = _("Our own assumption: the northern winter.")
         peak = assumed.draw("season_peak", _WINTER_PEAK, "assumed", source)
     angle = single(inputs.last_day.day_of_year + days[:, None] - peak) * np.float32(
-        2 * np.pi / 365.25
+        2 * np.pi / YEAR
     )
     return np.log1p(swing * np.cos(angle))
 

@@ -7,11 +7,11 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field
 
-from epidash.analysis.districts import WEEK
 from epidash.analysis.reproduction import basic_reproduction_number, steady_infected
 from epidash.cases.regions import Region
 from epidash.cases.regions.daily_mobility import DailyMobility
 from epidash.cases.regions.rhineland import bundled_region, downloaded_region
+from epidash.dates import WEEK
 from epidash.errors import input_error
 from epidash.i18n import N_, _
 from epidash.inference.district_fit import Method, ThreeRuns, three_runs

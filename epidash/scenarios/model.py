@@ -1,6 +1,5 @@
 """The scenario of the SIR, SEIR and eco-factor tabs."""
 
-import datetime as dt
 import math
 import re
 from abc import abstractmethod
@@ -10,6 +9,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, PositiveFloat
 
 from epidash.cases.series import CaseData, Quantity
+from epidash.dates import YEAR
 from epidash.errors import input_error
 from epidash.i18n import N_, _
 from epidash.models.declaration import Model
@@ -50,25 +50,11 @@ class InterventionEntry(Part):
             self.name, self.parameter, "" if self.start is None else self.start, self.end, **amount
         )
 
-    @classmethod
-    def from_intervention(cls, item: Intervention) -> Self:
-        start, end = (
-            day.isoformat() if isinstance(day, dt.date) else day for day in (item.start, item.end)
-        )
-        change = (
-            {"action": "set", "amount": item.value}
-            if item.scale is None
-            else {"amount": item.scale}
-        )
-        return cls.checked(
-            {"name": item.name, "parameter": item.parameter, "start": start, "end": end, **change}
-        )
-
 
 class SeasonEntry(Part):
     amplitude: Entered = 0.0
     peak: Entered = 0.0
-    period: Entered = 365.25
+    period: Entered = YEAR
 
     def to_seasonality(self) -> Seasonality:
         return Seasonality(**dict(self))

@@ -9,9 +9,9 @@ from pydantic import Field
 from epidash.cases import CaseSeries
 from epidash.cases.series import one_day
 from epidash.inference.forecasting.ensemble import forecast_prepared
-from epidash.inference.forecasting.ranges import RANGE_LEVELS, ranges
 from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.series import PreparedSeries
+from epidash.inference.ranges import RANGE_LEVELS, ranges
 from epidash.scenarios.base import Part
 
 _Ranges = Annotated[list[float], Field(min_length=len(RANGE_LEVELS), max_length=len(RANGE_LEVELS))]

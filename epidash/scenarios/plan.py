@@ -16,7 +16,7 @@ from epidash.inference.preparation.days import Day
 from epidash.models.diseases import own_interval
 from epidash.planning.assumptions import checked_ranges
 from epidash.planning.baseline import Baseline
-from epidash.planning.goal import Goal, weakest_measure
+from epidash.planning.goal import PlanGoal, weakest_measure
 from epidash.planning.inputs import (
     DEFAULT_COUNTRY,
     DEFAULT_DAYS,
@@ -171,7 +171,7 @@ class PlanScenario(SeriesScenario):
         stale = stale_warning(plan.last_day, dt.date.today())
         return replace(plan, warnings=(*stale, *plan.warnings))
 
-    def sought_goal(self) -> Goal:
+    def sought_goal(self) -> PlanGoal:
         """The weakest measure that meets `goal` on top of the scenario's own."""
         return weakest_measure(
             self.baseline(),

@@ -11,7 +11,7 @@ from epidash.i18n import _
 from epidash.models.declaration import Model
 from epidash.models.vaccination import SETTINGS, Vaccine, vaccinated
 from epidash.simulation.checks import checked_parameter
-from epidash.simulation.schedule import day_number
+from epidash.simulation.schedule import check_period, day_number
 
 MAX_CAMPAIGNS = 3
 OLDEST_FIRST, YOUNGEST_FIRST = "oldest-first", "youngest-first"
@@ -107,8 +107,7 @@ def _checked(campaign: Campaign, start_date: dt.date | None) -> Campaign:
                 "It starts before day 0. Move it, and enter earlier vaccinations as immunity at "
                 "the start."
             )
-        if end is not None and end <= start:
-            raise input_error("It ends before it has begun. Move the end after the start.")
+        check_period(start, end)
         numbers: dict[str, Any] = {
             key: checked_parameter(parameter, getattr(campaign, key))
             for key, parameter in SETTINGS.items()

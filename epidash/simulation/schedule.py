@@ -203,6 +203,11 @@ def day_number(name: str, when: When, start_date: dt.date | None) -> float:
     return float((day - start_date).days)
 
 
+def check_period(start: float, end: float | None) -> None:
+    if end is not None and end <= start:
+        raise input_error("It ends before it has begun. Move the end after the start.")
+
+
 def _blame(names: list[str], error: InputError) -> InputError:
     return input_error("Intervention “{name}”: {problem}", name=", ".join(names), problem=error)
 
@@ -223,8 +228,7 @@ def _span(model: Model, item: Intervention, start_date: dt.date | None) -> Span:
         raise input_error("Give either a factor (scale) or a new value.")
     start = day_number(_("The start"), item.start, start_date)
     end = math.inf if item.end is None else day_number(_("The end"), item.end, start_date)
-    if end <= start:
-        raise input_error("It ends before it has begun. Move the end after the start.")
+    check_period(start, end)
     if item.scale is not None:
         scale = checked_number(_("The factor"), item.scale, (0, MAX_SCALE))
         return Span(item.name, item.parameter, start, end, scale, None)

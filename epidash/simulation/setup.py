@@ -92,6 +92,15 @@ class Setup:
         return self.model.has_icu_capacity and "icu_capacity" not in self.unknown_beds
 
     @property
+    def can_rebound(self) -> bool:
+        """Whether infection can return after a trough, whose depth then sets the date of that."""
+        model, schedule = self.model, self.schedule
+        at_risk = {flow.source for flow in model.flows if "infections" in flow.counts} - {None}
+        is_refilled = model.is_replenished or any(flow.target in at_risk for flow in model.flows)
+        has_jumps = schedule.changes or (self.strata and self.strata.jumps)
+        return bool(is_refilled or has_jumps or schedule.season)
+
+    @property
     def times(self) -> np.ndarray:
         return np.arange(self.days * self.points_per_day + 1) / self.points_per_day
 

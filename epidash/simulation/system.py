@@ -67,6 +67,13 @@ class System:
     def array_rates(self) -> Compiled:
         return self.compile(self.rates, arrays=True)
 
+    @cached_property
+    def flow_changes(self) -> np.ndarray:
+        """What one event of each flow (column) does to each compartment and counter (row)."""
+        flows = self.model.flows
+        rows = [[(n in (f.target, *f.counts)) - (n == f.source) for f in flows] for n in self.names]
+        return np.array(rows, float)
+
     def at_rest(self, sizes: Iterable[Any]) -> list[Any]:
         """A compiled function's first argument, for compartments that always had these sizes."""
         named = dict(zip(self.model.compartment_names, sizes, strict=False))

@@ -10,7 +10,7 @@ from epidash.cases.units import Unit, form_of
 from epidash.dates import When
 from epidash.errors import input_error, not_among
 from epidash.i18n import _
-from epidash.inference.preparation.days import day_index, regular_table
+from epidash.inference.preparation.days import check_unit, day_index, regular_table
 from epidash.progress import Progress, no_progress
 from epidash.surveillance.ears import USUAL_ALPHA, ears_c2
 from epidash.surveillance.farrington import FEWEST_YEARS, WEEKS_A_YEAR, farrington, weeks_back
@@ -143,8 +143,7 @@ def alarms(
     settings = AlarmSettings(
         method=method, years=years, alpha=alpha, min_sd=min_sd, left_out=left_out
     )
-    if unit not in get_args(Unit):
-        raise input_error("Give the unit as one of: {choices}.", choices=", ".join(get_args(Unit)))
+    check_unit(unit)
     if weeks is not None and not (isinstance(weeks, int | np.integer) and weeks > 0):
         raise input_error("Test a whole number of weeks, 1 or more.")
     table, complete = _by_weeks(table, unit)

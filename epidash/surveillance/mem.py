@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.special import ndtri, stdtrit
 
 from epidash.errors import input_error
+from epidash.inference.preparation.days import as_numbers
 
 USUAL_SLOPE = 2.8
 _POOLED_VALUES = 30
@@ -59,10 +60,7 @@ def season_thresholds(
         raise input_error("Give a pandas DataFrame with a column for each of two or more seasons.")
     if not (isinstance(slope, int | float) and 0 < slope < 100):
         raise input_error("Give the slope as a percentage above 0 and below 100, such as 2.8.")
-    try:
-        values = seasons.to_numpy(dtype=float, na_value=np.nan).T
-    except (TypeError, ValueError) as error:
-        raise input_error("The counts must be numbers. Leave unknown ones blank.") from error
+    values = as_numbers(seasons).T
     for name, season in zip(seasons.columns, values, strict=True):
         known = season[~np.isnan(season)]
         if len(known) < _FEWEST_WEEKS or known.min() < 0 or not 0 < known.max() < np.inf:

@@ -9,9 +9,9 @@ import pandas as pd
 from epidash.cases.series import one_day
 from epidash.inference.forecasting.backtest import past_forecasts
 from epidash.inference.forecasting.ensemble import Forecast, forecast_prepared, within_unit
-from epidash.inference.forecasting.ranges import weekly_paths
 from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.series import PreparedSeries
+from epidash.inference.ranges import weekly_paths
 from epidash.surveillance.season_paths import season_paths
 from epidash.surveillance.seasons import SMALLEST_PEAK, Season, season_of
 

@@ -12,7 +12,7 @@ import pandas as pd
 from epidash.cases.expected_counts import known_mean
 from epidash.errors import not_among
 from epidash.i18n import _
-from epidash.inference.preparation.days import PANDEMIC, Day
+from epidash.inference.preparation.days import Day, in_pandemic
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.surveillance.farrington import WEEKS_A_YEAR
 from epidash.surveillance.mem import Thresholds, thresholds_of
@@ -147,7 +147,7 @@ class _Calendar:
             season -= season[0]
             return cls(season, week, watched, tuple(map(str, range(1, season[-1] + 2))), ())
         days = ends.to_numpy().astype("datetime64[D]")
-        ordinary = np.where(_in_pandemic(days), np.nan, values)
+        ordinary = np.where(in_pandemic(days), np.nan, values)
         has_enough = np.count_nonzero(ordinary >= 0) >= 2 * WEEKS_A_YEAR and (ordinary > 0).any()
         week = _year_and_week(days)[1].clip(max=WEEKS_A_YEAR - 1)
         low, watched = _usual_year(week, ordinary if has_enough else values)
@@ -155,7 +155,7 @@ class _Calendar:
         starts = np.arange(year[0], year[-1] + 1).astype("datetime64[D]") + 7 * low
         firsts, lasts = starts + 7 * watched.start, starts + 7 * (watched.stop - 1)
         labels = tuple(map(_label, firsts.tolist(), lasts.tolist()))
-        flags = _in_pandemic(firsts + (lasts - firsts) // 2)[:-1]
+        flags = in_pandemic(firsts + (lasts - firsts) // 2)[:-1]
         pandemic = tuple(labels[row] for row in np.flatnonzero(flags))
         return cls((year - year[0]).astype(int), week, watched, labels, pandemic)
 
@@ -163,10 +163,6 @@ class _Calendar:
 def _year_and_week(days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     years = days.astype("datetime64[Y]")
     return years, (days - years).astype(int) // 7
-
-
-def _in_pandemic(days: np.ndarray) -> np.ndarray:
-    return (days >= np.datetime64(PANDEMIC[0])) & (days <= np.datetime64(PANDEMIC[1]))
 
 
 def _label(first: dt.date, last: dt.date) -> str:

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 from scipy.special import lambertw
 
-from epidash.analysis.overview import analyse
+from epidash.analysis.long_run import analyse
 from epidash.models.language import parse_model
 from epidash.models.registry import all_models, get_model
 from epidash.simulation import simulate

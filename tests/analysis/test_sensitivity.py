@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from scipy.special import lambertw
 
-from epidash.analysis.overview import analyse
+from epidash.analysis.long_run import analyse
 from epidash.analysis.sensitivity.grid import heat_map
 from epidash.analysis.sensitivity.one_at_a_time import sensitivity
 from epidash.analysis.sensitivity.outputs import get_output, outputs_of

@@ -4,8 +4,8 @@ import pandas as pd
 
 from benchmarks.plan_beds import ORIGINS, TUNED_ON, scores
 from epidash import plan, read_cases, read_dataset
-from epidash.inference.forecasting.ranges import by_week
 from epidash.inference.preparation.series import up_to
+from epidash.inference.ranges import by_week
 
 
 def test_the_beds_beat_no_change(validation_data):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epidash.analysis.ensembles.measures import Measures
+from epidash.analysis.ensembles.outputs import Outputs
 from epidash.i18n import _, format_fixed
 from epidash.simulation.ensemble.batches import Batch
 from epidash.simulation.setup import Setup
@@ -68,10 +68,10 @@ def intervals_of(outcomes: pd.DataFrame) -> pd.DataFrame:
 class BandCollector:
     """Keeps each run's outcomes, and its curves on every `stride`-th day and on the last."""
 
-    def __init__(self, measures: Measures, runs: int) -> None:
-        self.measures, self.runs = measures, runs
-        last = measures.setup.days
-        self.stride = math.ceil(runs * len(measures.sums) * (last + 1) / _MOST_KEPT_NUMBERS)
+    def __init__(self, outputs: Outputs, runs: int) -> None:
+        self.outputs, self.runs = outputs, runs
+        last = outputs.setup.days
+        self.stride = math.ceil(runs * len(outputs.sums) * (last + 1) / _MOST_KEPT_NUMBERS)
         self.days = np.union1d(np.arange(0, last, self.stride), [last])
         self.kept: dict[str, np.ndarray] = {}
         self.outcomes: list[pd.DataFrame] = []
@@ -79,11 +79,11 @@ class BandCollector:
 
     def add(self, batch: Batch) -> None:
         place = slice(self.filled, self.filled + len(batch.curves))
-        for name, curves in self.measures.series(batch).items():
+        for name, curves in self.outputs.series(batch).items():
             if name not in self.kept:
                 self.kept[name] = np.empty((len(self.days), self.runs), np.float32)
             self.kept[name][:, place] = curves[:, self.days].T
-        self.outcomes.append(self.measures.outcomes(batch))
+        self.outcomes.append(self.outputs.outcomes(batch))
         self.negative += int((batch.curves < 0).any(axis=(1, 2)).sum())
         self.filled = place.stop
 
@@ -96,7 +96,7 @@ class BandCollector:
             columns |= {(name, level): row for level, row in zip(LEVELS, quantiles, strict=True)}
             columns[name, "mean"] = table.mean(axis=1, dtype=float)
         return {
-            "setup": self.measures.setup,
+            "setup": self.outputs.setup,
             "bands": pd.DataFrame(columns, pd.Index(self.days, name="day")),
             "outcomes": outcomes,
             "examples": {
@@ -107,7 +107,7 @@ class BandCollector:
 
     def _warnings(self, outcomes: pd.DataFrame) -> list[str]:
         peak_days = outcomes.filter(["peak_day", "peak_beds_day"])
-        rising = int((peak_days == self.measures.setup.days).any(axis=1).sum())
+        rising = int((peak_days == self.outputs.setup.days).any(axis=1).sum())
         candidates = [
             (
                 rising if rising >= self.runs / 100 else 0,

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from epidash.dates import WEEK
 from epidash.progress import Progress
 from epidash.simulation.ensemble.batches import Batch, Sums
 from epidash.simulation.ensemble.deterministic import solve_varied
@@ -16,7 +17,6 @@ from epidash.simulation.past import RECENT_DAYS, FittedValues, Past
 from epidash.simulation.schedule import Schedule, Span
 from epidash.simulation.setup import Setup
 
-_WEEK = 7
 _MOST_STEPS = 30
 _MOST_FACTOR = 10
 """A random walk has no bounds, but transmission has."""
@@ -81,7 +81,7 @@ def _differences(setup: Setup, fit: FittedValues) -> dict[str, float]:
 def _factors(past: Past, days: int, runs: int, seed: int) -> dict[tuple[int, int], np.ndarray]:
     """Each run's factor on transmission, by the first day of a stretch and the first after it."""
     errors, today = past.errors, past.last_day
-    step = max(_WEEK, -(-(days - today) // _MOST_STEPS)) if errors.drift else days - today
+    step = max(WEEK, -(-(days - today) // _MOST_STEPS)) if errors.drift else days - today
     starts = range(today, days, step)
     # Not the seed of the ranges, whose draws these would then follow.
     normal = stats.norm.ppf(latin_hypercube(runs, 2 + len(starts), seed + 1)).T

@@ -6,7 +6,7 @@ import pandas as pd
 
 from epidash.analysis.ensembles.bands import BandCollector, Ensemble
 from epidash.analysis.ensembles.fitted import has_fit_errors, solve_fitted
-from epidash.analysis.ensembles.measures import Measures
+from epidash.analysis.ensembles.outputs import Outputs
 from epidash.i18n import _, format_number
 from epidash.models.declaration import Model
 from epidash.progress import Progress
@@ -72,9 +72,9 @@ def uncertainty(
     is_fitted = has_fit_errors(setup)
     checked = checked_ranges(setup, ranges) if ranges or not is_fitted else ()
     varied = values_at(setup, checked, latin_hypercube(runs, len(checked), seed)) if checked else {}
-    measures = Measures(setup)
-    collector = BandCollector(measures, runs)
-    sums = list(measures.sums.values())
+    outputs = Outputs(setup)
+    collector = BandCollector(outputs, runs)
+    sums = list(outputs.sums.values())
     if is_fitted:
         batches = solve_fitted(setup, varied, runs, seed, sums, progress)
     else:

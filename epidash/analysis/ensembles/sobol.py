@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from epidash.analysis.ensembles.measures import Measures
+from epidash.analysis.ensembles.outputs import Outputs
 from epidash.analysis.ensembles.ranges import FEWEST_RUNS, usual_runs
 from epidash.errors import input_error
 from epidash.i18n import format_fixed
@@ -56,10 +56,10 @@ def sobol_indices(
     samples = _samples(checked_runs(runs, FEWEST_RUNS, usual_runs(setup.model)), len(names))
     problem = {"num_vars": len(names), "names": names, "bounds": [[0, 1]] * len(names)}
     varied = values_at(setup, checked, sample(problem, samples, calc_second_order=False, seed=seed))
-    measures = Measures(setup)
-    batches = solve_varied(setup, varied, list(measures.sums.values()), progress)
+    outputs = Outputs(setup)
+    batches = solve_varied(setup, varied, list(outputs.sums.values()), progress)
     rows = {}
-    for outcome, column in pd.concat(map(measures.outcomes, batches)).items():
+    for outcome, column in pd.concat(map(outputs.outcomes, batches)).items():
         values = column.to_numpy()
         if np.isfinite(values).all() and np.ptp(values) > _SOLVER_NOISE * abs(values).max():
             # SALib takes a seed of 0 for none at all.

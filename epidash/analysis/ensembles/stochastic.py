@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epidash.analysis.ensembles.bands import BandCollector, Ensemble
-from epidash.analysis.ensembles.measures import Measures
+from epidash.analysis.ensembles.outputs import Outputs
 from epidash.analysis.ensembles.ranges import FEWEST_RUNS
 from epidash.i18n import _
 from epidash.progress import Progress
@@ -69,18 +69,18 @@ def stochastic_runs(
     """
     setup, seed = run.setup.on(strata), checked_seed(seed)
     runs = checked_runs(runs, FEWEST_RUNS, USUAL_RUNS)
-    measures = Measures(setup, is_smooth=False)
-    collector, has_ended = BandCollector(measures, runs), []
-    for batch in solve_stochastic(setup, runs, seed, list(measures.sums.values()), progress):
+    outputs = Outputs(setup, is_smooth=False)
+    collector, has_ended = BandCollector(outputs, runs), []
+    for batch in solve_stochastic(setup, runs, seed, list(outputs.sums.values()), progress):
         collector.add(batch)
-        has_ended.append(measures.infected(batch, setup.days) == 0)
+        has_ended.append(outputs.infected(batch, setup.days) == 0)
     is_whole = np.allclose(setup.start.round(), setup.start, rtol=0, atol=1e-6)
     fields = collector.fields(
         [] if is_whole else [_("Sizes on day 0 were rounded to whole people.")]
     )
     # N^(2/3) is where minor outbreaks end and major ones begin as R0 comes close to 1.
-    major = max(round(float(f"{measures.population(batch)[0] ** (2 / 3):.2g}")), 1)
-    took_off = fields["outcomes"]["infections"].to_numpy() - measures.infected(batch, 0)[0] >= major
+    major = max(round(float(f"{outputs.population(batch)[0] ** (2 / 3):.2g}")), 1)
+    took_off = fields["outcomes"]["infections"].to_numpy() - outputs.infected(batch, 0)[0] >= major
     return StochasticRuns(
         **fields,
         seed=seed,

@@ -12,7 +12,7 @@ from epidash.cases.counts.sums import Numbers
 from epidash.cases.files.table import at_rows
 from epidash.cases.findings import Log
 from epidash.cases.rows.extract import RegionRows
-from epidash.cases.rows.history import History
+from epidash.cases.rows.history import Publications
 from epidash.cases.rows.labels import WHEN, row_groups
 from epidash.cases.rows.withdrawn import without_withdrawn
 from epidash.cases.series import CaseSeries
@@ -81,7 +81,7 @@ def reporting_triangle(
 
 
 def _reports(
-    history: History, found: RegionRows, used: pd.DataFrame, columns: Sequence[str], log: Log
+    history: Publications, found: RegionRows, used: pd.DataFrame, columns: Sequence[str], log: Log
 ) -> pd.DataFrame:
     """The `day` of each report, when it was `published`, and the `count` that it added."""
     if history.replaced is None:
@@ -99,7 +99,7 @@ def _reports(
 
 
 def _all_versions(
-    history: History, found: RegionRows, used: pd.DataFrame, columns: Sequence[str], log: Log
+    history: Publications, found: RegionRows, used: pd.DataFrame, columns: Sequence[str], log: Log
 ) -> tuple[pd.DataFrame, pd.Series]:
     """The labels and counts of the rows in `used`, and of the rows that they have replaced."""
     whole, labels = found.whole, history.labels
@@ -128,7 +128,9 @@ def _all_versions(
     return labels, table.sum(axis=1, min_count=1)
 
 
-def _steps(history: History, first_date: int, first_day: int, step: int, rows: int) -> pd.Series:
+def _steps(
+    history: Publications, first_date: int, first_day: int, step: int, rows: int
+) -> pd.Series:
     """For each day of publication, the number of the newest row that it could hold."""
     if history.releases is not None:
         newest = (history.releases - first_date) // step
@@ -148,7 +150,7 @@ def _steps(history: History, first_date: int, first_day: int, step: int, rows: i
 
 
 def _with_steps(
-    reports: pd.DataFrame, history: History, steps: pd.Series, log: Log
+    reports: pd.DataFrame, history: Publications, steps: pd.Series, log: Log
 ) -> pd.DataFrame:
     """Gives the reports that have no usable date the usual delay, and early ones no delay."""
     delays, is_summed = reports["step"] - reports["row"], history.replaced is None

@@ -12,10 +12,10 @@ from epidash.cases.notes import Record, listing
 from epidash.cases.read import parse_dates, read_table
 from epidash.cases.regions.tables import is_numeric, numbers_in
 from epidash.cases.series import LONGEST_SPAN_DAYS
+from epidash.dates import WEEK
 from epidash.errors import input_error
 from epidash.i18n import _
 
-_WEEK = 7
 _LIMITS = (-100, 10_000)
 
 
@@ -38,7 +38,7 @@ class DailyMobility(Record):
     def levels(self, first_day: dt.date, days: int) -> np.ndarray:
         """1 + the centred 7-day mean change, for each of `days` days; NaN where none is known."""
         changes = pd.Series(self.changes, dtype=float)
-        mean = changes.rolling(_WEEK, center=True, min_periods=1).mean()
+        mean = changes.rolling(WEEK, center=True, min_periods=1).mean()
         offset = (first_day - self.first_day).days
         return 1 + mean.reindex(range(offset, offset + days)).to_numpy() / 100
 

@@ -14,7 +14,7 @@ from epidash.cases.columns.roles import PARTS, role_of
 from epidash.cases.columns.timeline import read_timeline
 from epidash.cases.findings import Findings, Log, stage
 from epidash.cases.notes import listing
-from epidash.cases.rows.history import History
+from epidash.cases.rows.history import Publications
 from epidash.cases.rows.labels import (
     WHEN,
     choices_of,
@@ -68,7 +68,7 @@ class Rows:
     summed: frozenset[str] = frozenset()
     spellings: dict[str, dict[str, str]] = field(default_factory=dict)
     surveys: dict[tuple[str, ...], Any] = field(default_factory=dict)
-    history: History | None = None
+    history: Publications | None = None
     open_versions: str | None = None
 
     @cached_property

@@ -13,7 +13,7 @@ _TELLING_COUNT = 20
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class Publications:
     """The rows of all publications, with days as in `Times`.
 
     Attributes:
@@ -106,13 +106,15 @@ def compare(labels: pd.DataFrame, published: pd.Series, counts: pd.Series) -> Co
     )
 
 
-def history_of(column: str, labels: pd.DataFrame, published: pd.Series, versions: str) -> History:
+def history_of(
+    column: str, labels: pd.DataFrame, published: pd.Series, versions: str
+) -> Publications:
     """Finds the rows that later ones replace. A row without a day of publication is the oldest."""
     newest = labels[WHEN].groupby(published).max()
     if versions == INCREMENTS:
         lags = pd.Series(newest.index - newest.to_numpy())
         is_regular = len(lags) > 0 and lags.value_counts(normalize=True).iloc[0] >= 0.8
-        return History(column, labels, published, None, newest if is_regular else None)
+        return Publications(column, labels, published, None, newest if is_regular else None)
     published = published.fillna(published.min() - 1)
     if versions == FULL:
         replaced = _next_to_cover(labels[WHEN], published)
@@ -121,7 +123,7 @@ def history_of(column: str, labels: pd.DataFrame, published: pd.Series, versions
         own = cells.drop_duplicates().sort_values(["cell", "published"])
         own["replaced"] = own.groupby("cell")["published"].shift(-1, fill_value=np.inf)
         replaced = cells.merge(own, how="left")["replaced"].set_axis(labels.index)
-    return History(column, labels, published, replaced, newest)
+    return Publications(column, labels, published, replaced, newest)
 
 
 def _next_to_cover(days: pd.Series, published: pd.Series) -> pd.Series:

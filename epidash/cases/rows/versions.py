@@ -16,7 +16,7 @@ from epidash.cases.rows.history import (
     REVISIONS,
     VERSIONS,
     Comparison,
-    History,
+    Publications,
     compare,
     history_of,
 )
@@ -69,7 +69,7 @@ def with_history(rows: Rows) -> Rows:
     return rows
 
 
-def latest_rows(rows: Rows, history: History) -> Rows:
+def latest_rows(rows: Rows, history: Publications) -> Rows:
     """Keeps the rows that still hold, with only the labels that `history` has."""
     if history.replaced is None:
         return replace(rows, history=history)
@@ -135,9 +135,9 @@ def _with_column(rows: Rows, timeline: Timeline, is_report: bool) -> Rows:
             # A week of report may be named by its first day.
             published = published + 6 * (times.step_days == 7 or (published < days).mean() > 0.02)
             weeks = np.unique(published.dropna())
-            history = History(timeline.name, labels, published, None, pd.Series(weeks, weeks))
+            history = Publications(timeline.name, labels, published, None, pd.Series(weeks, weeks))
         else:
-            history = History(timeline.name, labels, published)
+            history = Publications(timeline.name, labels, published)
     return latest_rows(replace(rows, findings=log.findings), history)
 
 
@@ -188,5 +188,5 @@ def _with_delays(rows: Rows) -> Rows:
     published = rows.labels[WHEN] + _step(rows) * steps
     with stage(rows.findings) as log:
         log.note("The numbered columns were read as the cases that each delay added.")
-    history = History(DELAY, rows.labels.drop(columns=DELAY), published)
+    history = Publications(DELAY, rows.labels.drop(columns=DELAY), published)
     return replace(rows, history=history, findings=log.findings)

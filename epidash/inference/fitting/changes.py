@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from epidash.dates import WEEK
 from epidash.errors import InputError
-from epidash.inference.fitting.observations import WEEK
 from epidash.inference.fitting.optimise import Solution, approach, column_space, maximise
 from epidash.inference.fitting.options import MOST_CHANGES
 from epidash.inference.fitting.parameter_vector import ParameterVector

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from epidash.cases import CaseSeries
+from epidash.dates import WEEK
 from epidash.errors import InputError
 from epidash.i18n import _
 from epidash.inference.fitting.general import aic
-from epidash.inference.fitting.observations import WEEK, observe
+from epidash.inference.fitting.observations import observe
 from epidash.inference.fitting.options import FitOptions
 from epidash.inference.fitting.problem import build_problem
 from epidash.inference.fitting.search import search

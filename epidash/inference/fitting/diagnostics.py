@@ -7,12 +7,12 @@ import pandas as pd
 
 from epidash.analysis.reproduction import basic_reproduction_number, effective_reproduction_number
 from epidash.cases import CaseSeries
+from epidash.dates import WEEK
 from epidash.i18n import _, format_day, format_number, format_percent
 from epidash.inference.fitting import unknowns
 from epidash.inference.fitting.covariance import FitCovariance
 from epidash.inference.fitting.estimates import Estimates
 from epidash.inference.fitting.noise import CountNoise
-from epidash.inference.fitting.observations import WEEK
 from epidash.inference.fitting.parameter_vector import ParameterVector
 from epidash.inference.fitting.result import Estimate
 from epidash.inference.fitting.window import Calendar

@@ -5,13 +5,14 @@ from itertools import count
 import numpy as np
 
 from epidash.cases import CaseSeries
+from epidash.dates import WEEK
 from epidash.i18n import _
 from epidash.inference.fitting import diagnostics
 from epidash.inference.fitting.bands import curve_tables
 from epidash.inference.fitting.covariance import covariance_of
 from epidash.inference.fitting.estimates import estimates_of
 from epidash.inference.fitting.noise import CountNoise
-from epidash.inference.fitting.observations import WEEK, Observations
+from epidash.inference.fitting.observations import Observations
 from epidash.inference.fitting.optimise import Solution
 from epidash.inference.fitting.options import FitOptions
 from epidash.inference.fitting.parameter_vector import ParameterVector

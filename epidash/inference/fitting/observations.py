@@ -11,6 +11,7 @@ from scipy.ndimage import median_filter
 from epidash.cases import CaseSeries
 from epidash.cases.notes import Note, note
 from epidash.cases.series import LABELS, STOCKS, Quantity
+from epidash.dates import WEEK
 from epidash.errors import input_error
 from epidash.i18n import N_, _
 from epidash.inference.fitting.options import FitOptions
@@ -20,7 +21,7 @@ from epidash.models.declaration import Model
 from epidash.models.registry import all_models
 
 FEWEST_COUNTS = 6
-WEEK = 7
+
 _QUIET_DAYS = 14
 # Among counts of this size, chance all but never gives a zero.
 _NEVER_ZERO = 20

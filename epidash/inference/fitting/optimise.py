@@ -9,9 +9,9 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.optimize import least_squares
 
+from epidash.dates import WEEK
 from epidash.errors import InputError
 from epidash.inference.fitting.noise import CountNoise, Noise, estimate_noise
-from epidash.inference.fitting.observations import WEEK
 from epidash.inference.fitting.options import Likelihood
 from epidash.inference.fitting.parameter_vector import ParameterVector
 

@@ -28,7 +28,7 @@ _REMEDIES = {
     "end": N_("Give the last day as a date such as 2020-05-03, or as a day number."),
     "series": N_(
         "Choose the series from: new_cases, active, new_deaths, new_recovered, beds, "
-        "new_admissions."
+        "icu_beds, new_admissions."
     ),
     "free": N_("Give the free parameters as a list of names."),
     "parameters": N_("Give each parameter a number."),

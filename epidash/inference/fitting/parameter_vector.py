@@ -10,7 +10,8 @@ import numpy as np
 from scipy.linalg import helmert
 
 from epidash.cases.series import STOCKS
-from epidash.inference.fitting.observations import WEEK, IntervalCounts, model_columns
+from epidash.dates import WEEK
+from epidash.inference.fitting.observations import IntervalCounts, model_columns
 from epidash.inference.fitting.sensitivities import DailySensitivities, daily_sensitivities
 from epidash.inference.fitting.unknowns import REPORTING, UNDER_REPORTED, SearchAxis, seeds
 from epidash.models.declaration import Model

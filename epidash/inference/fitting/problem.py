@@ -6,10 +6,11 @@ import numpy as np
 
 from epidash.cases import CaseSeries
 from epidash.cases.notes import note
+from epidash.dates import WEEK
 from epidash.errors import input_error
 from epidash.i18n import N_, format_day
 from epidash.inference.fitting import unknowns
-from epidash.inference.fitting.observations import WEEK, Observations, has_weekday_pattern, observe
+from epidash.inference.fitting.observations import Observations, has_weekday_pattern, observe
 from epidash.inference.fitting.options import FitOptions
 from epidash.inference.fitting.parameter_vector import ParameterVector, can_have_weekdays
 from epidash.inference.fitting.search import RUN_IN_DAYS, SearchPlan, needs_run_in

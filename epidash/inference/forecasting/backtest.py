@@ -17,10 +17,10 @@ from epidash.inference.forecasting.ensemble import (
     forecast_paths,
 )
 from epidash.inference.forecasting.history import History
-from epidash.inference.forecasting.ranges import weekly_paths
 from epidash.inference.forecasting.seasonal.weeks import WeeklySeries
 from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.series import PreparedSeries, up_to
+from epidash.inference.ranges import weekly_paths
 from epidash.inference.scores import HUB_LEVELS, interval_holds, weighted_interval_score
 
 MOST_ORIGINS = 52

@@ -12,8 +12,8 @@ from epidash.errors import input_error
 from epidash.i18n import _, format_day
 from epidash.inference.forecasting.ensemble import MOST_DAYS_AHEAD, Forecast, forecast_prepared
 from epidash.inference.forecasting.nowcast_errors import with_nowcast_errors
-from epidash.inference.forecasting.ranges import by_week
 from epidash.inference.preparation.series import PreparedSeries
+from epidash.inference.ranges import by_week
 
 Calendar = Literal["iso", "mmwr"]
 _TELLING_REPORTS = 3  # so many reports of a week or longer show that a series is weekly

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -20,8 +19,9 @@ from epidash.inference.forecasting.notes import TESTED_DAYS_AHEAD, at_year_end, 
 from epidash.inference.forecasting.nowcast_errors import with_nowcast_errors
 from epidash.inference.forecasting.sampling import sample_paths
 from epidash.inference.forecasting.seasonal.member import seasonal_member
-from epidash.inference.preparation.days import as_daily
+from epidash.inference.preparation.days import as_daily, check_unit
 from epidash.inference.preparation.series import PreparedSeries
+from epidash.inference.seeds import check_seed
 
 MOST_DAYS_AHEAD = 56
 _YEAR_END_WIDENING = 1.3
@@ -102,16 +102,10 @@ def forecast_many(
     }
 
 
-def check_unit(unit: Unit) -> None:
-    if unit not in get_args(Unit):
-        raise input_error("Give the unit as one of: {choices}.", choices=", ".join(get_args(Unit)))
-
-
 def check_request(days: int, seed: int) -> None:
     if not isinstance(days, int | np.integer) or not 1 <= days <= MOST_DAYS_AHEAD:
         raise input_error("Forecast a whole number of days from 1 to {most}.", most=MOST_DAYS_AHEAD)
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise input_error("The seed must be a whole number, 0 or more.")
+    check_seed(seed)
 
 
 def forecast_paths(

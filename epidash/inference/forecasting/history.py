@@ -9,9 +9,10 @@ import pandas as pd
 
 from epidash.cases.expected_counts import count_scale
 from epidash.cases.units import Form
+from epidash.dates import YEAR
 from epidash.errors import InputError
 from epidash.inference.forecasting.kalman import FilteredStates, kalman_filter
-from epidash.inference.forecasting.seasonal.weeks import YEAR, WeeklySeries, mean_of_known, or_zero
+from epidash.inference.forecasting.seasonal.weeks import WeeklySeries, mean_of_known, or_zero
 from epidash.inference.preparation.days import Day, regular_table
 from epidash.inference.preparation.repairs import RepairedCounts, repair
 from epidash.inference.preparation.series import PreparedSeries
@@ -59,7 +60,7 @@ class History:
 
     @cached_property
     def today(self) -> int:
-        return day_number(self.last_day)
+        return epoch_day(self.last_day)
 
     @cached_property
     def scale(self) -> float:
@@ -183,7 +184,7 @@ def filter_together(histories: Sequence[History]) -> list[FilteredStates]:
     return states
 
 
-def day_number(day: Day) -> int:
+def epoch_day(day: Day) -> int:
     """A day number as it is, or a date as the days since 1970."""
     return day.toordinal() - 719_163 if isinstance(day, pd.Timestamp) else int(day)
 
@@ -208,5 +209,5 @@ def peers_of(prepared: PreparedSeries) -> WeeklySeries | None:
     # Only the chosen region may have been turned from a rate into counts.
     whole = prepared.cases.form == "count" and not prepared.cases.per
     return WeeklySeries(
-        np.where(values >= 0, values, np.nan), day_number(table.index[-1]), dated, whole
+        np.where(values >= 0, values, np.nan), epoch_day(table.index[-1]), dated, whole
     )

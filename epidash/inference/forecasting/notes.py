@@ -6,7 +6,7 @@ import pandas as pd
 from epidash.cases.expected_counts import runs_of
 from epidash.i18n import N_, _, format_day, format_range
 from epidash.inference.forecasting.history import History
-from epidash.inference.preparation.days import Day
+from epidash.inference.preparation.days import Day, day_after
 
 TESTED_DAYS_AHEAD = 28
 _YOUNG = 0.3
@@ -20,9 +20,7 @@ def at_year_end(day: Day) -> bool:
 
 
 def _day_before(last: Day, days: int) -> str:
-    return format_day(
-        last - pd.Timedelta(days=days) if isinstance(last, pd.Timestamp) else last - days
-    )
+    return format_day(day_after(last, -days))
 
 
 def _listed_days(last: Day, flags: np.ndarray) -> str:

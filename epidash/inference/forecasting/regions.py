@@ -16,17 +16,16 @@ from epidash.inference.forecasting.ensemble import (
     Forecast,
     as_samples,
     check_request,
-    check_unit,
     forecast_paths,
     within_unit,
 )
-from epidash.inference.forecasting.history import History, day_number, weekly_sums
+from epidash.inference.forecasting.history import History, epoch_day, weekly_sums
 from epidash.inference.forecasting.notes import forecast_notes
-from epidash.inference.forecasting.ranges import weekly_paths
 from epidash.inference.forecasting.revisions import with_usual_revisions
 from epidash.inference.forecasting.seasonal.weeks import WeeklySeries
-from epidash.inference.preparation.days import check_size, regular_table
+from epidash.inference.preparation.days import check_size, check_unit, regular_table
 from epidash.inference.preparation.repairs import LONGEST_SILENCE
+from epidash.inference.ranges import weekly_paths
 
 _LONGEST_PAUSE = 56  # days
 
@@ -91,7 +90,7 @@ def _histories(
     values = with_usual_revisions(table, step, earlier)
     daily = values.repeat(step, axis=0) / (1 if form == "level" else step)
     dated = isinstance(last, pd.Timestamp)
-    peers = WeeklySeries(weekly_sums(daily, form), day_number(last), dated, form == "count")
+    peers = WeeklySeries(weekly_sums(daily, form), epoch_day(last), dated, form == "count")
     histories: dict[int, dict[Hashable, History]] = defaultdict(dict)
     for region, column in zip(table.columns, np.ascontiguousarray(daily.T), strict=True):
         silence = int(np.argmax(~np.isnan(column[::-1])))

@@ -6,12 +6,12 @@ import pandas as pd
 from epidash.errors import InputError, input_error
 from epidash.inference.nowcasting.estimate import sample_finals
 from epidash.inference.nowcasting.triangle import Triangle, read_triangle
+from epidash.inference.ranges import RANGE_LEVELS
 from epidash.inference.scores import NOWCAST_LEVELS, weighted_interval_score
 from epidash.inference.seeds import generator
 
 _NEARLY_FINAL = 0.95
-_COLUMNS = ["known", "observed", "median", "lower_50", "upper_50", "lower_95", "upper_95"]
-_SHOWN_LEVELS = [0.5, 0.25, 0.75, 0.025, 0.975]
+_SHOWN = ["median", "lower_50", "upper_50", "lower_95", "upper_95"]
 
 
 def backtest_nowcast(triangle: pd.DataFrame, releases: int = 26, seed: int = 0) -> pd.DataFrame:
@@ -59,10 +59,12 @@ def backtest_nowcast(triangle: pd.DataFrame, releases: int = 26, seed: int = 0) 
         if not np.isnan(observed):
             quantiles = np.quantile(totals, NOWCAST_LEVELS)
             score = weighted_interval_score(quantiles, observed, NOWCAST_LEVELS)
-            shown = np.quantile(totals, _SHOWN_LEVELS, method="inverted_cdf")
+            shown = np.quantile(
+                totals, [RANGE_LEVELS[name] for name in _SHOWN], method="inverted_cdf"
+            )
             records[dates[origin]] = [known, observed, *shown, score, abs(observed - known)]
     index = pd.Index(list(records), dtype=rows.index.dtype, name="date")
-    columns = [*_COLUMNS, "score", "reported_score"]
+    columns = ["known", "observed", *_SHOWN, "score", "reported_score"]
     return pd.DataFrame(list(records.values()), index, columns, dtype=float)
 
 

@@ -7,8 +7,13 @@ import numpy as np
 import pandas as pd
 
 from epidash.errors import input_error
-from epidash.i18n import format_day
-from epidash.inference.preparation.days import check_size, day_index, day_offsets
+from epidash.inference.preparation.days import (
+    as_numbers,
+    check_size,
+    check_unique,
+    day_index,
+    day_offsets,
+)
 
 _SMALLEST_RELEASE = 8  # cases; where fewer are usual, a release without any may be chance
 _LONGEST_PAUSE_DAYS = 21  # a longer silence means that the cases have stopped
@@ -81,9 +86,7 @@ def read_triangle(table: pd.DataFrame) -> tuple[Triangle, pd.Series]:
     """
     added = _cells(table)
     dates = day_index(table.index)
-    if dates.has_duplicates:
-        repeated = format_day(dates[dates.duplicated()][0])
-        raise input_error("{date} has several counts. Add them up first.", date=repeated)
+    check_unique(dates)
     step, rows = _steps(day_offsets(dates))
     totals = np.full((rows.max() + 1, added.shape[1]), np.nan)
     totals[rows] = np.where(np.isnan(added), np.nan, np.nancumsum(added, axis=1))
@@ -105,10 +108,7 @@ def _cells(table: pd.DataFrame) -> np.ndarray:
                 name=name,
                 delay=delay,
             )
-    try:
-        added = table.to_numpy(dtype=float, na_value=np.nan)
-    except (TypeError, ValueError) as error:
-        raise input_error("The counts must be numbers. Leave unknown ones blank.") from error
+    added = as_numbers(table)
     check_size(added)
     if np.isnan(added).all():
         raise input_error("The triangle is blank. Fill in what each delay added to each date.")

@@ -1,13 +1,13 @@
 """Series with a value for every day, indexed by date or by day number."""
 
 import datetime as dt
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from epidash.cases.series import LONGEST_SPAN_DAYS, CaseSeries, days_from
-from epidash.cases.units import Form
+from epidash.cases.units import Form, Unit
 from epidash.errors import input_error
 from epidash.i18n import format_day
 
@@ -29,15 +29,10 @@ def as_daily(counts: pd.Series, form: Form = "count") -> pd.Series:
     """Checks a user's counts, and returns them sorted, as floats, with NaN on missing days."""
     if not isinstance(counts, pd.Series) or counts.empty:
         raise input_error("Give the counts as a pandas Series with a value for each day.")
-    try:
-        values = counts.to_numpy(dtype=float, na_value=np.nan)
-    except (TypeError, ValueError) as error:
-        raise input_error("The counts must be numbers. Leave unknown ones blank.") from error
+    values = as_numbers(counts)
     check_size(values, form)
     daily = pd.Series(values, day_index(counts.index), name=counts.name).sort_index()
-    if daily.index.has_duplicates:
-        repeated = format_day(daily.index[daily.index.duplicated()][0])
-        raise input_error("{date} has several counts. Add them up first.", date=repeated)
+    check_unique(daily.index)
     offsets = day_offsets(daily.index)
     if len(daily) > 2 and np.diff(offsets).min() >= 7:
         raise input_error(
@@ -55,19 +50,33 @@ def regular_table(table: pd.DataFrame) -> tuple[pd.DataFrame, int]:
     if table.columns.has_duplicates:
         name = table.columns[table.columns.duplicated()][0]
         raise input_error("“{name}” names several columns. Rename them or add them up.", name=name)
-    try:
-        values = table.to_numpy(dtype=float, na_value=np.nan)
-    except (TypeError, ValueError) as error:
-        raise input_error("The counts must be numbers. Leave unknown ones blank.") from error
+    values = as_numbers(table)
     table = pd.DataFrame(values, day_index(table.index), table.columns).sort_index()
-    if table.index.has_duplicates:
-        repeated = format_day(table.index[table.index.duplicated()][0])
-        raise input_error("{date} has several counts. Add them up first.", date=repeated)
+    check_unique(table.index)
     offsets = day_offsets(table.index)
     step = 7 if len(table) > 1 and not (offsets % 7).any() else 1
     if len(table) > 2 and np.diff(offsets).min() > step:
         raise input_error("The rows must be a day or a week apart. Check the table's index.")
     return table.reindex(days_from(table.index[0], offsets[-1] + 1)[::step]), step
+
+
+def as_numbers(counts: pd.Series | pd.DataFrame) -> np.ndarray:
+    """A user's values as floats, with NaN for blanks."""
+    try:
+        return counts.to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError) as error:
+        raise input_error("The counts must be numbers. Leave unknown ones blank.") from error
+
+
+def check_unique(days: pd.Index) -> None:
+    if days.has_duplicates:
+        repeated = format_day(days[days.duplicated()][0])
+        raise input_error("{date} has several counts. Add them up first.", date=repeated)
+
+
+def check_unit(unit: Unit) -> None:
+    if unit not in get_args(Unit):
+        raise input_error("Give the unit as one of: {choices}.", choices=", ".join(get_args(Unit)))
 
 
 def check_size(values: np.ndarray, form: Form = "count") -> None:
@@ -89,6 +98,11 @@ def days_between(first: Day, last: Day) -> int:
     return span.days if isinstance(span, pd.Timedelta) else int(span)
 
 
+def day_after(day: Day, days: int) -> Day:
+    """The date, or the day number, so many days later."""
+    return day + pd.Timedelta(days=days) if isinstance(day, pd.Timestamp) else int(day) + days
+
+
 def day_offsets(index: pd.Index) -> np.ndarray:
     """The days from the earliest of these dates or day numbers to each of them."""
     days = index.to_numpy()
@@ -108,3 +122,10 @@ def day_index(index: pd.Index) -> pd.Index:
         if not dates.hasnans:
             return dates.tz_localize(None).normalize()
     raise input_error("Index the counts by date (such as 2021-03-08) or by day number.")
+
+
+def in_pandemic(days: np.ndarray) -> np.ndarray:
+    """Which of these dates, or days since 1970, fell within `PANDEMIC`."""
+    first, last = np.array(PANDEMIC, "datetime64[D]")
+    dates = days.astype("datetime64[D]")
+    return (first <= dates) & (dates <= last)

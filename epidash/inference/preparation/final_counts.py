@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from epidash.inference.preparation.series import PreparedSeries
+from epidash.inference.ranges import ranges
 
 # From this difference between the expected and the reported count, a nowcast is worth showing.
 _NOTICEABLE = 0.02
@@ -36,15 +37,7 @@ def final_counts(prepared: PreparedSeries, days: int) -> pd.DataFrame:
     totals = final_totals(prepared, days).dropna()
     reported = prepared.daily.rolling(days).sum().round(6)[totals.index]
     table = pd.DataFrame({"reported": reported, "expected": totals.mean(axis=1)})
-    levels = {
-        "median": 0.5,
-        "lower_50": 0.25,
-        "upper_50": 0.75,
-        "lower_95": 0.025,
-        "upper_95": 0.975,
-    }
-    for name, level in levels.items():
-        table[name] = np.quantile(totals, level, axis=1, method="inverted_cdf")
+    table = table.join(ranges(totals).drop(columns=["lower_80", "upper_80"]))
     least = 0.5 if prepared.cases.form == "count" else 0
     changes = (table["expected"] - reported).abs() > np.maximum(_NOTICEABLE * reported.abs(), least)
     return table.assign(is_open=changes | ~table.index.isin(prepared.settled.index))

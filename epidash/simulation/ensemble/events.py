@@ -31,7 +31,7 @@ class Events:
     """Whole people, in arrays by compartment or flow, and run."""
 
     def __init__(self, setup: Setup, random: np.random.Generator) -> None:
-        self.setup, self.random, self.changes = setup, random, flow_changes(setup)
+        self.setup, self.random, self.changes = setup, random, setup.system.flow_changes
         system = setup.system
         used = [any(rate.has(symbol(name)) for rate in system.rates) for name in system.names]
         self.watched = np.flatnonzero(np.array(used) | (self.changes < 0).any(axis=1))
@@ -97,14 +97,6 @@ class Events:
 
     def _poisson(self, means: np.ndarray) -> np.ndarray:
         return self.random.poisson(means).astype(float)
-
-
-def flow_changes(setup: Setup) -> np.ndarray:
-    """What one event of each flow (column) does to each compartment and counter (row)."""
-    names, flows = setup.system.names, setup.model.flows
-    return np.array(
-        [[(n in (f.target, *f.counts)) - (n == f.source) for f in flows] for n in names], float
-    )
 
 
 def check_effort(steps: int, elapsed: float, day: float) -> None:

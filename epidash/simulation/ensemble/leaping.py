@@ -15,7 +15,6 @@ from epidash.simulation.ensemble.events import (
     SMALL_GROUP,
     check_effort,
     checked_rates,
-    flow_changes,
 )
 from epidash.simulation.setup import Setup
 from epidash.simulation.strata.system import stratified_system
@@ -35,7 +34,7 @@ class Leaps:
     def __init__(self, setup: Setup, random: np.random.Generator) -> None:
         self.setup, self.random = setup, random
         model, names = setup.model, setup.system.names
-        self.changes = flow_changes(setup)
+        self.changes = setup.system.flow_changes
         # Doses are handed out by count, so that chance cannot add to them.
         self.flows = [
             place

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import sympy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import Polynomial
 from scipy.integrate import DOP853
@@ -59,9 +58,8 @@ class Stepper:
         self.rows = [i for i, row in enumerate(weights) if i < len(model.compartments) or row.any()]
         self.weights = weights[self.rows]
         self.states = stacked(setup.system.start(values), count)[self.rows]
-        has_corners = any(rate.has(sympy.Min, sympy.Max, sympy.Abs) for rate in model.rates)
         # Across a corner the estimate is no larger than the error.
-        self.tolerance = TOLERANCE / 20 if has_corners else TOLERANCE
+        self.tolerance = TOLERANCE / 20 if model.has_corners else TOLERANCE
         self.given_up = np.zeros(count, bool)
         # A step writes all the days it could reach, and the next overwrites those it did not.
         self.curves = np.zeros((count, setup.days + _LONGEST_STEP + 2, weights.shape[1]))
@@ -119,10 +117,7 @@ class Stepper:
                 )
 
     def _can_rebound(self) -> np.ndarray:
-        model, schedule = self.setup.model, self.setup.schedule
-        at_risk = {flow.source for flow in model.flows if "infections" in flow.counts}
-        is_refilled = any(flow.target in at_risk for flow in model.flows if flow.target)
-        followed = model.infected if is_refilled or schedule.all_spans or schedule.season else ()
+        followed = self.setup.model.infected if self.setup.can_rebound else ()
         return np.isin(self.setup.system.names, followed)[self.rows, None]
 
     def _stages(

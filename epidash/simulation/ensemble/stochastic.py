@@ -16,14 +16,14 @@ _WORKING_COPIES = 40
 """A leap holds about this many numbers for each flow of each stratum."""
 
 
-def counts_people(model: Model) -> bool:
+def can_run_with_chance(model: Model) -> bool:
     return model.counts_people and not (model.has_delays or model.with_role("external"))
 
 
 def solve_stochastic(
     setup: Setup, runs: int, seed: int, sums: Sums, progress: Progress | None = None
 ) -> Iterator[Batch]:
-    if not counts_people(setup.model):
+    if not can_run_with_chance(setup.model):
         raise input_error(
             "Runs with chance need a model of whole people, without delays. "
             "Choose another model than {model}.",

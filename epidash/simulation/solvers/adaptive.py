@@ -30,8 +30,7 @@ def integrate(setup: Setup, times: np.ndarray, start: np.ndarray) -> np.ndarray:
     """The states at `times`, restarting at each intervention so that no step straddles one."""
     model, schedule = setup.model, setup.schedule
     seed = min((size for size in setup.system.start(setup.values) if size > 0), default=1.0)
-    can_rebound = model.is_replenished or schedule.changes or schedule.season
-    followed = [model.compartment_names.index(name) for name in model.infected if can_rebound]
+    followed = [*map(model.compartment_names.index, model.infected)] if setup.can_rebound else []
     budget = repeat(True, MAX_EVALUATIONS)
     states = np.empty((len(times), len(start)))
     states[0] = state = start

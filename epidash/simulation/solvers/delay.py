@@ -140,11 +140,6 @@ def _acting_lags(model: Model, measured: tuple[str, ...], zeros: frozenset[str])
 
 
 @lru_cache(maxsize=32)
-def _has_switches(model: Model) -> bool:
-    return sympy.Tuple(*model.rates).has(sympy.Min, sympy.Max, sympy.Abs)
-
-
-@lru_cache(maxsize=32)
 def _recurrence(
     model: Model, lags: tuple[Lag, ...], measured: tuple[str, ...], is_seasonal: bool, order: int
 ) -> Recurrence:
@@ -220,7 +215,7 @@ class _Stepper:
         ):
             self.depth -= 1
         # A polynomial may be used before its start only if no kink can lie there unseen.
-        self.lead = 0.5 if self.depth == order and not _has_switches(model) else 0.0
+        self.lead = 0.5 if self.depth == order and not model.has_corners else 0.0
 
         population = sum(abs(start[name]) for name in model.people) or 1.0
         self.unresolved = _UNRESOLVED * population

@@ -20,8 +20,12 @@ MEASURED = "pollution"
 _NEXT_TO_THE_POLE = 1e-6
 
 
+def is_measured(setup: Setup) -> bool:
+    return setup.options.get(MEASURED) is not None
+
+
 def solve_with_pollution(setup: Setup) -> Run:
-    measured = None if setup.options.get(MEASURED) is None else {"E": _measured_index(setup)}
+    measured = {"E": _measured_index(setup)} if is_measured(setup) else None
     states = delay.integrate_delayed(setup, measured=measured, explain=_known_cause)
     run = Run(setup, setup.system.names, states)
     return replace(run, notes=_pole_notes(run))

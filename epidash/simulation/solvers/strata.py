@@ -103,8 +103,7 @@ def _integrate(
     """The flat states at `times` by LSODA, or None. Of the Jacobian it gets only the diagonal."""
     model, schedule = setup.model, setup.schedule
     absolute = np.ones(state.shape) * _NEGLIGIBLE / setup.scales
-    has_jumps = setup.strata is not None and setup.strata.jumps
-    if model.is_replenished or schedule.changes or schedule.season or has_jumps:
+    if setup.can_rebound:
         # The depth of a trough sets the date of the next wave, however few are left in it.
         # All the infected fall at one pace in the end, so following the largest groups will do.
         infected = state * np.isin([*setup.system.names, ""], model.infected)[:, None]

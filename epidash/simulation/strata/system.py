@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from epidash.models.declaration import Flow, Model
+from epidash.models.declaration import CAPACITIES, Flow, Model
 from epidash.models.expressions import symbol, value_at
 from epidash.simulation.system import Compiled, system_of
 
@@ -103,15 +103,15 @@ class StratifiedSystem:
 
 def _is_bed_ratio(model: Model, name: str) -> bool:
     """Whether a definition sets patients against a capacity, as a ratio. All strata share beds."""
-    meaning, capacities = model.expand(name), ("capacity", "icu_capacity")
+    meaning = model.expand(name)
     # One that also uses a parameter of the stratum's own is pooled through the ratio within it.
     if meaning.has(*map(symbol, model.profiles)):
         return False
-    if not (meaning.has(*map(symbol, capacities)) and meaning.has(*map(symbol, model.beds))):
+    if not (meaning.has(*map(symbol, CAPACITIES)) and meaning.has(*map(symbol, model.beds))):
         return False
 
     def at(size: float) -> float:
-        sizes = dict.fromkeys(model.compartment_names, 3 * size) | dict.fromkeys(capacities, size)
+        sizes = dict.fromkeys(model.compartment_names, 3 * size) | dict.fromkeys(CAPACITIES, size)
         # Not at the defaults, where a zero would make any formula look like a ratio.
         return value_at(meaning, sizes, others=0.31)
 

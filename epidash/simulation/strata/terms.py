@@ -47,7 +47,7 @@ class Terms:
         self._sizes, self._sums = set(sizes), dict[sympy.Expr, sympy.Symbol]()
         gains: dict[tuple[sympy.Expr, sympy.Expr, sympy.Expr], np.ndarray] = {}
 
-        def add(rate: sympy.Expr, source: str | None, change: list[int]) -> None:
+        def add(rate: sympy.Expr, source: str | None, change: list[float]) -> None:
             for term in sympy.Add.make_args(rate):
                 coefficient, rest = term.as_independent(*varying, as_Add=False)
                 size = symbol(str(source))
@@ -55,12 +55,12 @@ class Terms:
                 key = (coefficient, size, self._with_sums(rest / size))
                 gains[key] = gains.get(key, 0) + np.array(change, float)
 
-        for flow, rate in zip(model.flows, mixed.flow_rates, strict=True):
-            ends = [(n in (flow.target, *flow.counts)) - (n == flow.source) for n in system.names]
+        flows = zip(model.flows, mixed.flow_rates, system.flow_changes.T.tolist(), strict=True)
+        for flow, rate, ends in flows:
             add(rate, flow.source, [*ends, 0])
             for total, part in zip(met, abroad, strict=True):
                 if rate.has(total):
-                    add(rate.diff(total) * part, flow.source, [0] * len(ends) + [1])
+                    add(rate.diff(total) * part, flow.source, [0.0] * len(ends) + [1.0])
         pooled, pressures = (
             [*map(self._with_sums, items)] for items in (mixed.pooled.values(), mixed.met)
         )

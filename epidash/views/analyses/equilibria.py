@@ -1,7 +1,7 @@
 """The equilibria of a model and their stability."""
 
 from epidash.analysis.equilibria import Equilibrium, Kind, Stability
-from epidash.analysis.overview import analyse_setup
+from epidash.analysis.long_run import analyse_setup
 from epidash.i18n import N_, _, format_number
 from epidash.scenarios.base import Part
 from epidash.simulation.setup import Setup

@@ -20,9 +20,9 @@ from epidash.inference.forecasting.calendar_weeks import (
 )
 from epidash.inference.forecasting.ensemble import Forecast, forecast_prepared
 from epidash.inference.forecasting.growth import recent_growth
-from epidash.inference.forecasting.ranges import by_week, ranges
 from epidash.inference.preparation.final_counts import final_counts
 from epidash.inference.preparation.series import PreparedSeries, followed
+from epidash.inference.ranges import by_week, ranges
 from epidash.inference.rt import FEWEST_CASES, indicators, interval_for_r, rt_settles, rt_table
 from epidash.models.diseases import DISEASES, SerialInterval, own_interval
 from epidash.scenarios.forecast import ForecastScenario

@@ -10,7 +10,7 @@ from epidash.figures.ages import age_curves, contact_map, totals_by_age
 from epidash.figures.chart import Figure
 from epidash.figures.runs import DAILY_LABELS
 from epidash.i18n import N_, _, format_fixed, format_number, format_percent
-from epidash.models.declaration import Counter
+from epidash.models.declaration import BURDEN, Counter
 from epidash.scenarios.ages import AgesEntry
 from epidash.simulation.ages.bands import Band
 from epidash.simulation.ages.countries import country_name_of
@@ -21,7 +21,6 @@ from epidash.simulation.setup import Setup
 from epidash.views.document import Cell, Section, Summary, Table, daily_table
 from epidash.views.wording import by_the_end, rounded_people
 
-_BURDEN: tuple[Counter, ...] = ("infections", "admissions", "deaths")
 _OLD_FROM = 60
 _COLUMNS = {
     "people": N_("People"),
@@ -45,7 +44,7 @@ def age_section(run: Run, baseline: Run | None) -> Section | None:
     names = groups.from_youngest()
     outcomes = outcomes_by_age(run).loc[names]
     without = outcomes_by_age(baseline).loc[names] if baseline else None
-    counters = [name for name in _BURDEN if name in setup.model.counters]
+    counters = [name for name in BURDEN if name in setup.model.counters]
     findings = list(_findings(groups, outcomes))
     figures = [
         *(totals_by_age(setup, name, outcomes, without) for name in counters),

@@ -7,7 +7,6 @@ from epidash.analysis.outcomes import find_peak
 from epidash.analysis.pollution import (
     CYCLE_BOUNDARY,
     feedback,
-    is_measured,
     share_from_pollution,
     without_pollution,
 )
@@ -17,6 +16,7 @@ from epidash.figures.eco import effect_of_pollution, pollution_and_epidemic, sta
 from epidash.i18n import _, format_fixed, format_number, format_percent
 from epidash.simulation.run import Run
 from epidash.simulation.solvers import solve
+from epidash.simulation.solvers.pollution import is_measured
 from epidash.views.document import Headline, Summary
 from epidash.views.model.fitted import with_fit
 from epidash.views.model.view import RunView

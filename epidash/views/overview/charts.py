@@ -16,9 +16,9 @@ from epidash.figures.forecast import ForecastCharts
 from epidash.figures.overview import region_map, regions_by_weeks
 from epidash.i18n import _, format_day, format_fixed
 from epidash.inference.forecasting.ensemble import forecast_prepared
-from epidash.inference.forecasting.ranges import by_week
 from epidash.inference.preparation.days import Day, days_between
 from epidash.inference.preparation.series import PreparedSeries
+from epidash.inference.ranges import by_week
 from epidash.resources import bundled_folder
 from epidash.surveillance.rows import RegionRow
 from epidash.views.forecast.trend import weekly_quantity

@@ -7,7 +7,7 @@ import pandas as pd
 
 from epidash.figures.plan import QUANTITY_NAMES
 from epidash.i18n import _, format_day, format_number, format_percent, format_range
-from epidash.inference.forecasting.ranges import ranges
+from epidash.inference.ranges import ranges
 from epidash.planning.assumptions import Assumption
 from epidash.planning.measures import BEDS
 from epidash.planning.result import Influence, Plan

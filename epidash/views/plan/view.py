@@ -8,9 +8,9 @@ import pandas as pd
 from epidash.figures.chart import Figure
 from epidash.figures.plan import PlanCharts
 from epidash.i18n import _, format_day, format_fixed, format_percent, format_period
-from epidash.inference.forecasting.ranges import by_week
 from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.series import PreparedSeries, followed
+from epidash.inference.ranges import by_week
 from epidash.planning.inputs import PlanInputs
 from epidash.planning.measures import BEDS, ExtraBeds, Measure, day_at, plan_day
 from epidash.planning.result import QUANTITIES, Plan

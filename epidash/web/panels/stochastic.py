@@ -5,7 +5,7 @@ from typing import Any
 from epidash.analysis.ensembles.stochastic import USUAL_RUNS
 from epidash.i18n import N_, _
 from epidash.scenarios.analyses import StochasticSettings
-from epidash.simulation.ensemble.stochastic import counts_people
+from epidash.simulation.ensemble.stochastic import can_run_with_chance
 from epidash.simulation.setup import Setup
 from epidash.views.analyses.stochastic import stochastic_summary
 from epidash.web import controls
@@ -42,5 +42,5 @@ PANEL = job_panel(
     group=Group.UNCERTAINTY,
     title=N_("Will it die out by chance?"),
     order=17,
-    applies=lambda state: counts_people(state.declaration()),
+    applies=lambda state: can_run_with_chance(state.declaration()),
 )

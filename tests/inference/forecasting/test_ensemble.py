@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from epidash.errors import InputError
 from epidash.inference.forecasting.ensemble import forecast
-from epidash.inference.forecasting.ranges import by_week
+from epidash.inference.ranges import by_week
 
 pytestmark = pytest.mark.filterwarnings("error")
 WEEKDAYS = np.array([0.5, 1.3, 1.4, 1.3, 1.2, 0.9, 0.4])

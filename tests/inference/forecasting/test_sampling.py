@@ -10,7 +10,7 @@ from scipy import stats
 from epidash.inference.forecasting import sampling
 from epidash.inference.forecasting.draws import draw, shock_loadings
 from epidash.inference.forecasting.members import project
-from epidash.inference.forecasting.ranges import by_week, ranges
+from epidash.inference.ranges import by_week, ranges
 from tests.inference.forecasting.states import exact_states
 
 

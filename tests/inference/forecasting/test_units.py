@@ -8,7 +8,7 @@ import epidash
 from epidash.cases import CaseSeries
 from epidash.errors import InputError
 from epidash.inference.forecasting.backtest import backtest
-from epidash.inference.forecasting.ranges import by_week
+from epidash.inference.ranges import by_week
 
 RANDOM = np.random.default_rng(4)
 RATES = (6 * np.exp(np.sin(np.arange(20) / 4) + RANDOM.normal(0, 0.1, 20))).round(2)

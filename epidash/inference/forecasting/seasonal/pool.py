@@ -11,11 +11,11 @@ from epidash.inference.forecasting.seasonal.weeks import (
     WeeklySeries,
     fading_mean,
     fading_sum,
-    in_pandemic,
     mean_of_known,
     or_zero,
     shifted,
 )
+from epidash.inference.preparation.days import in_pandemic
 
 SCORED = 4
 """How many of the first `HORIZONS` make up a record."""

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from epidash.dates import YEAR
 from epidash.inference.forecasting.seasonal.weeks import (
-    YEAR,
     WeeklySeries,
     fading_mean,
     mean_of_known,

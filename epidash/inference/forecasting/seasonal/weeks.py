@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 from scipy.signal import lfilter
 
-from epidash.inference.preparation.days import PANDEMIC
+from epidash.dates import YEAR
+from epidash.inference.preparation.days import in_pandemic
 
-YEAR = 365.25
 LONGEST_WEEKS_AHEAD = 8
 _MEMORY = 0.995  # a week, of a series' usual level and range
 _OFFSET = 0.02  # of the usual level; keeps the root from magnifying the noise near zero
@@ -21,7 +21,6 @@ _LARGEST_CHANGE = 2.5
 _LARGEST_OUTCOME = 15  # after weeks of nothing, a series has next to no range
 _YEARS = 8
 _YEAR_MEMORY = 0.85
-_PANDEMIC_DAYS = np.array(PANDEMIC, "datetime64[D]").astype(int)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,11 +117,6 @@ class WeeklySeries:
             back = round((year + 1) * YEAR / 7) - early
             sums[:, back:] += _YEAR_MEMORY**year * parts[:, : max(sums.shape[1] - back, 0)]
         return sums[0] / (sums[1] + 1), sums[1] / (sums[1] + 1)
-
-
-def in_pandemic(days: np.ndarray) -> np.ndarray:
-    """Which of these days since 1970 fell under the measures against COVID-19."""
-    return (_PANDEMIC_DAYS[0] <= days) & (days <= _PANDEMIC_DAYS[1])
 
 
 def shifted(values: np.ndarray, weeks: int) -> np.ndarray:

@@ -14,7 +14,7 @@ from epidash.simulation.setup import Setup
 
 
 @dataclass(frozen=True)
-class Measures:
+class Outputs:
     setup: Setup
     is_smooth: bool = True
     """A smooth curve's peak can be placed between two days."""

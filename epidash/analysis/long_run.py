@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from epidash.analysis.equilibria import Equilibrium, find_equilibria
-from epidash.analysis.pollution import is_measured
 from epidash.analysis.reproduction import basic_reproduction_number
 from epidash.analysis.sensitivity.elasticities import r0_elasticities
 from epidash.i18n import _
 from epidash.models.declaration import NO_R0, Model
 from epidash.simulation.setup import Setup, prepare
+from epidash.simulation.solvers.pollution import is_measured
 from epidash.simulation.strata.axis import Strata
 
 
