@@ -13,12 +13,12 @@ from epidash.cases.notes import listing
 from epidash.cases.read import parse_numbers, read_table
 from epidash.cases.regions.names import plain
 from epidash.cases.regions.tables import is_numeric
+from epidash.cases.units import POPULATION_LIMITS
 from epidash.cases.values.text import words
 from epidash.cases.values.vocabulary import says
 from epidash.errors import input_error
 from epidash.i18n import _
 
-POPULATION_LIMITS = (1, 1e11)
 _MOST_LISTED = 30
 _GROUPED = re.compile(r"^[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*$")
 

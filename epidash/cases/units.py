@@ -9,6 +9,7 @@ Measure = Literal["cases", "admissions", "consultations", "beds", "deaths", "oth
 Form = Literal["count", "rate", "level"]
 """How numbers behave: counts and rates add up over days, while levels are averaged."""
 
+POPULATION_LIMITS = (1, 1e11)
 PER = 100_000
 """Incidence is cases per this many residents."""
 UNIT_CHOICES = ("count", "per-100000", "per-10000", "per-1000", "per-1000000", "percent", "other")

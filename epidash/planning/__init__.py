@@ -7,6 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from epidash.cases import CaseSeries
+from epidash.cases.units import POPULATION_LIMITS
 from epidash.cases.values.diseases import stated_disease
 from epidash.dates import When
 from epidash.i18n import _
@@ -83,7 +84,7 @@ def plan(
     if disease:
         series = replace(series, disease=stated_disease(str(disease), series.frame.index))
     if population is not None:
-        people = checked_number(_("Population"), population, (1, 1e11))
+        people = checked_number(_("Population"), population, POPULATION_LIMITS)
         if people != series.population:
             series = replace(series.as_rate(), population=people)
     inputs = PlanInputs(

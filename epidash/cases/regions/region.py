@@ -77,7 +77,7 @@ class Commuting:
 
 
 @dataclass(frozen=True, eq=False)
-class DistrictCases:
+class WeeklyCases:
     """The reported cases, in tables with a row for every day and a column for each district."""
 
     weekly: pd.DataFrame
@@ -141,20 +141,20 @@ class Region(Record):
         return Commuting(np.array(self.population), flows)
 
     @cached_property
-    def history(self) -> DistrictCases | None:
+    def history(self) -> WeeklyCases | None:
         if self.reports is None:
             return None
         dates, kind = pd.DatetimeIndex(self.reports.dates), self.reports.kind
         counts = pd.DataFrame(np.array(self.reports.counts, float).T, dates).asfreq("D")
         if kind == "new":
-            return DistrictCases(
+            return WeeklyCases(
                 counts.rolling(7).sum(), counts.fillna(0).cumsum().shift(7).fillna(0)
             )
         if kind == "cumulative":
-            return DistrictCases(counts.diff(7), counts.ffill().shift(7).fillna(0))
+            return WeeklyCases(counts.diff(7), counts.ffill().shift(7).fillna(0))
         weekly = counts * np.array(self.population) / PER if kind == "7-day-incidence" else counts
         earlier = weekly.fillna(0).groupby(np.arange(len(weekly)) % 7).cumsum().shift(7)
-        return DistrictCases(weekly, earlier.fillna(0))
+        return WeeklyCases(weekly, earlier.fillna(0))
 
     @property
     def notes(self) -> list[str]:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from epidash.cases.notes import Note, listing, note
+from epidash.cases.units import POPULATION_LIMITS
 from epidash.errors import input_error
 from epidash.i18n import N_, _
 from epidash.models.common import PEOPLE_LIMITS
@@ -147,7 +148,7 @@ class AgeGroups(Strata):
             years = by_year(own, people.to_numpy(), years)
             bands = sorted(own) if len(own) <= _MOST_OWN_BANDS else bands
         elif population is not None:
-            years *= checked_number(_("Population"), population, (1, 1e11)) / years.sum()
+            years *= checked_number(_("Population"), population, POPULATION_LIMITS) / years.sum()
         elif code == "UKR":
             before_war = note(
                 "Ukraine's population and contacts are from before the full-scale war. Enter your "

@@ -6,8 +6,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from epidash.cases import CaseSeries, available_examples
-from epidash.cases.populations import POPULATION_LIMITS
 from epidash.cases.triangle import LONGEST_USUAL_DELAY
+from epidash.cases.units import POPULATION_LIMITS
 from epidash.figures.preview import preview
 from epidash.i18n import _, format_fixed
 from epidash.web.callbacks import redrawn_area

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from epidash.cases import CaseSeries, RegionsData, find_example
 from epidash.cases.other_regions import regions_in
-from epidash.cases.populations import POPULATION_LIMITS
 from epidash.cases.selection import ALL
+from epidash.cases.units import POPULATION_LIMITS
 from epidash.cases.values.diseases import stated_disease
 from epidash.errors import InputError
 from epidash.scenarios.data import example_data

@@ -5,8 +5,8 @@ from contextlib import suppress
 from typing import Any, ClassVar, Self
 
 from epidash.cases import CaseData, CaseSeries, RegionsData
-from epidash.cases.populations import POPULATION_LIMITS
 from epidash.cases.selection import ALL
+from epidash.cases.units import POPULATION_LIMITS
 from epidash.errors import InputError, input_error
 from epidash.web.data_bar.regions import regions_as_read, with_choices
 from epidash.web.data_bar.source import OF_THE_SERIES, Earlier, Pending, Source

@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import Input, Output, html
 
+from epidash.cases.units import POPULATION_LIMITS
 from epidash.errors import InputError
 from epidash.i18n import _, format_fixed
 from epidash.models.common import POPULATION
@@ -55,7 +56,7 @@ def _fields(state: ModelState) -> list[Any]:
     people = controls.number_field(
         "ages.population",
         _(POPULATION.label),
-        limits=(1, 1e11),
+        limits=POPULATION_LIMITS,
         placeholder=_("whole country"),
         help=_(
             "Your district's people, with the country's ages. Empty the box for the whole country. "

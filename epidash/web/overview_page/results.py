@@ -10,7 +10,7 @@ import orjson
 from dash import Input, Output, State, ctx, no_update
 
 from epidash.cases import RegionsData
-from epidash.cases.populations import POPULATION_LIMITS
+from epidash.cases.units import POPULATION_LIMITS
 from epidash.errors import InputError
 from epidash.i18n import _, current_language, format_fixed
 from epidash.scenarios.overview import OverviewScenario
