@@ -1,6 +1,7 @@
 """The one exception that is shown to users."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from epidash.i18n import _
 
@@ -17,3 +18,12 @@ def input_error(message: str, /, **fields: object) -> InputError:
 def not_among(problem: str, name: object, choices: Iterable[str], **fields: str) -> InputError:
     """The error for an unknown name. `problem` has `{name}`, `{choices}` and any further fields."""
     return InputError(problem.format(name=name, choices=", ".join(choices) or "–", **fields))
+
+
+@contextmanager
+def blaming(culprit: str) -> Iterator[None]:
+    """Puts this translated text before the message of any `InputError` in the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{culprit}: {error}") from None

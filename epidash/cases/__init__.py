@@ -16,7 +16,8 @@ from epidash.cases.by_region.saved import RegionsData
 from epidash.cases.dataset import Dataset
 from epidash.cases.examples import Example, available_examples, find_example
 from epidash.cases.read import parse_dates, parse_numbers, read_cases, read_dataset, read_table
-from epidash.cases.series import CaseData, CaseSeries
+from epidash.cases.saved import CaseData
+from epidash.cases.series import CaseSeries
 
 __all__ = [
     "CaseData",

@@ -123,3 +123,8 @@ def _compact(cell: float) -> int | float | None:
     if np.isnan(cell):
         return None
     return int(cell) if cell.is_integer() and abs(cell) < 1e15 else float(f"{cell:.12g}")
+
+
+def additions(totals: np.ndarray) -> np.ndarray:
+    """What each delay added, from the totals after each. A blank stays blank."""
+    return totals - pd.DataFrame(totals).ffill(axis=1).shift(axis=1).fillna(0).to_numpy()

@@ -8,7 +8,8 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, PositiveFloat
 
-from epidash.cases.series import CaseData, Quantity
+from epidash.cases.saved import CaseData
+from epidash.cases.series import Quantity
 from epidash.dates import YEAR
 from epidash.errors import input_error
 from epidash.i18n import N_, _

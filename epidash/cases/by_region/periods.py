@@ -24,23 +24,13 @@ def per_day(series: CaseSeries, first: int, days: int) -> np.ndarray:
 
     A first count that holds all earlier cases is left blank.
     """
-    values, ends = series.frame[series.main].to_numpy(), last_days(series)
-    is_known = ~np.isnan(values)
-    values, ends = values[is_known], ends[is_known]
-    spread = np.full(days, np.nan)
-    if not len(values):
-        return spread
-    lengths = np.full(len(ends), 1 if series.main in STOCKS else series.step_days)
-    if series.step_days == MONTH and series.dated and series.main not in STOCKS:
-        lengths = pd.DatetimeIndex(time_index(ends, dated=True)).day.to_numpy().astype(int)
-    covers_gaps = series.main in series.since_previous
-    lengths[1:] = np.diff(ends) if covers_gaps else np.minimum(np.diff(ends), lengths[1:])
-    values = values.copy() if series.form == "level" else values / lengths
-    if covers_gaps and series.opens_with_backlog:
-        values[0] = np.nan
-    places = np.repeat(ends + 1 - first - lengths.cumsum(), lengths) + np.arange(lengths.sum())
-    is_within = (places >= 0) & (places < days)
-    spread[places[is_within]] = np.repeat(values, lengths)[is_within]
+    is_backlog = series.main in series.since_previous and series.opens_with_backlog
+    spans, spread = series.spans(series.main)[int(is_backlog) :], np.full(days, np.nan)
+    if spans:
+        values = spans.by_day(series.form == "level")
+        places = np.arange(len(values)) + day_numbers(pd.Index(spans.first[:1]))[0] - first
+        is_within = (places >= 0) & (places < days)
+        spread[places[is_within]] = values[is_within]
     return spread
 
 

@@ -12,14 +12,9 @@ from pydantic import Field, model_validator
 from epidash.cases.by_region.regions import Regions
 from epidash.cases.counts.steps import day_numbers, time_index
 from epidash.cases.notes import Record
+from epidash.cases.saved import SeriesFacts, check_reports
 from epidash.cases.selection import ALL
-from epidash.cases.series import (
-    QUANTITIES,
-    CaseSeries,
-    Quantity,
-    SeriesFacts,
-    check_reports,
-)
+from epidash.cases.series import QUANTITIES, CaseSeries, Quantity
 from epidash.errors import input_error
 
 _AS_THEY_ARE = ("problems", "column", "levels", "codes", "parts", "total_key")

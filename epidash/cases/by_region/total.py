@@ -10,6 +10,7 @@ from epidash.cases.by_region.periods import last_days, per_day
 from epidash.cases.counts.assemble import name_of_file
 from epidash.cases.notes import Note, listing, note
 from epidash.cases.series import QUANTITIES, CaseSeries
+from epidash.cases.triangle import additions
 
 # A total may lack regions that together usually have this share of the cases.
 _NEGLIGIBLE = 0.02
@@ -90,8 +91,7 @@ def _summed_triangle(parts: list[CaseSeries]) -> pd.DataFrame | None:
     length = min(map(len, triangles))
     cells = np.array([own.to_numpy()[-length:] for own in triangles])
     sums = np.where(np.isnan(cells), np.nan, np.nancumsum(cells, axis=2)).sum(axis=0)
-    before = pd.DataFrame(sums).ffill(axis=1).shift(axis=1).fillna(0).to_numpy()
-    return pd.DataFrame(sums - before, triangles[0].index[-length:], triangles[0].columns)
+    return pd.DataFrame(additions(sums), triangles[0].index[-length:], triangles[0].columns)
 
 
 def _without_false_falls(

@@ -16,7 +16,7 @@ from epidash.cases.rows.history import Publications
 from epidash.cases.rows.labels import WHEN, row_groups
 from epidash.cases.rows.withdrawn import without_withdrawn
 from epidash.cases.series import CaseSeries
-from epidash.cases.triangle import LONGEST_DELAY, MOST_ROWS, bounded
+from epidash.cases.triangle import LONGEST_DELAY, MOST_ROWS, additions, bounded
 from epidash.errors import InputError
 
 # A last report so many days after all the others is taken for mistyped.
@@ -198,13 +198,9 @@ def _increases(reports: pd.DataFrame, cells: np.ndarray, is_released: np.ndarray
     )
     earlier = _cells(before, len(cells), cells.shape[1] - 1, is_released, omits_zeros=True)
     # What was added to the earlier total while a row was not yet known belongs to its first cell.
-    return _differences(
+    return additions(
         np.where(np.isnan(cells), np.nan, np.nancumsum(cells, 1) - np.nancumsum(earlier, 1))
     )
-
-
-def _differences(totals: np.ndarray) -> np.ndarray:
-    return totals - pd.DataFrame(totals).ffill(axis=1).shift(axis=1).fillna(0).to_numpy()
 
 
 def _adding_up_to(cells: np.ndarray, counts: np.ndarray) -> np.ndarray | None:

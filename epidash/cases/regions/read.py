@@ -1,7 +1,6 @@
 """From a user's files to a region."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -25,8 +24,8 @@ from epidash.cases.regions.region import (
     check_size,
 )
 from epidash.cases.regions.tables import columns_called, numbers_in
-from epidash.cases.series import check_reports
-from epidash.errors import InputError, input_error, not_among
+from epidash.cases.saved import check_reports
+from epidash.errors import InputError, blaming, input_error, not_among
 from epidash.i18n import N_, _
 
 _UNMATCHED = {
@@ -74,15 +73,15 @@ def read_region(
         raise not_among(
             _("{name} cannot be “{value}”. Use one of: {choices}."), "kind", COUNT_KINDS, value=kind
         )
-    with _blaming(_("Commuters")):
+    with blaming(_("Commuters")):
         flows = read_flows(read_table(commuters))
     features, credit, left_out = read_features(boundaries) if boundaries else ([], "", ())
-    with _blaming(_("Districts")):
+    with blaming(_("Districts")):
         places = read_districts(read_table(districts)) if districts else _places_in(flows, features)
     check_size(len(places))
     keys, names = list(places["key"]), list(places["name"])
     index = DistrictIndex(keys, names)
-    with _blaming(_("Cases")):
+    with blaming(_("Cases")):
         counted = read_district_cases(cases, index, kind) if cases else None
 
     labels = {"commuters": [*flows["home"].unique(), *flows["work"].unique()]}
@@ -117,14 +116,6 @@ def read_region(
             "or two running totals a week apart. Add more days, or leave the cases out."
         )
     return region
-
-
-@contextmanager
-def _blaming(file: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
 
 
 def _places_in(flows: pd.DataFrame, features: list[Feature]) -> pd.DataFrame:

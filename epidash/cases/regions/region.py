@@ -13,7 +13,7 @@ from scipy import sparse
 
 from epidash.cases.notes import Note, Record, listing
 from epidash.cases.regions.names import DistrictIndex
-from epidash.cases.series import check_reports
+from epidash.cases.saved import check_reports
 from epidash.cases.units import PER
 from epidash.errors import input_error
 from epidash.i18n import N_, _, format_fixed

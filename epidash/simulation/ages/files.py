@@ -1,8 +1,7 @@
 """Reads a user's own population by age, and own contact matrices."""
 
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +12,8 @@ from epidash.cases.read import read_table
 from epidash.cases.regions.commuters import POPULATION
 from epidash.cases.regions.tables import columns_called, is_numeric, numbers_in
 from epidash.cases.values.vocabulary import is_total
-from epidash.errors import InputError, input_error
-from epidash.i18n import format_number
+from epidash.errors import blaming, input_error
+from epidash.i18n import _, format_number
 from epidash.simulation.ages.bands import OLDEST, Band, adjoining_bands, band_of
 from epidash.simulation.ages.groups import AgeGroups
 
@@ -68,7 +67,7 @@ def own_groups(people: pd.Series, matrices: Mapping[str, pd.DataFrame]) -> AgeGr
 
 def read_population(path: str | Path, name: str | None = None) -> pd.Series:
     """People by age band, from the youngest. Errors call the file `name`, or else by its path."""
-    with _blaming(name or path):
+    with blaming(_("“{name}” was not read").format(name=name or path)):
         table = read_table(path)
         ages = (columns_called(table, _AGE) or list(table.columns))[0]
         table = _without_footnotes(table)
@@ -104,7 +103,7 @@ def read_contacts(paths: Paths, name: str | None = None) -> dict[str, pd.DataFra
     """The matrix of each setting. Errors call a file `name`, or else by its path."""
     matrices = {}
     for setting, path in (paths if isinstance(paths, Mapping) else {ALL_SETTINGS: paths}).items():
-        with _blaming(name or path):
+        with blaming(_("“{name}” was not read").format(name=name or path)):
             table = _without_footnotes(read_table(path))
             named = columns_called(table, _SETTING)
             parts = table.groupby(named[0], sort=False) if named else [(setting, table)]
@@ -165,11 +164,3 @@ def _setting_name(label: str) -> str:
         return ALL_SETTINGS
     usual = (key for key, words in _USUAL_SETTINGS.items() if re.match(words, label, re.IGNORECASE))
     return next(usual, re.sub(r"\W+", "_", label.lower()).strip("_"))
-
-
-@contextmanager
-def _blaming(name: str | Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise input_error("“{name}” was not read. {problem}", name=name, problem=error) from None
