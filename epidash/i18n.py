@@ -118,3 +118,8 @@ def format_range(lower: str, upper: str) -> str:
 def format_day(day: dt.date | int) -> str:
     """A date, or the day number that stands in for one in undated data."""
     return format_date(day) if isinstance(day, dt.date) else _("day {day}").format(day=day)
+
+
+def capitalised(text: str) -> str:
+    """Raises only the first letter, since `str.capitalize` would lower later German nouns."""
+    return text[:1].upper() + text[1:]

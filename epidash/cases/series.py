@@ -18,7 +18,7 @@ from epidash.cases.triangle import (
 )
 from epidash.cases.units import INTENSIVE_CARE_NOUNS, NOUNS, Form, Measure, Unit, form_of
 from epidash.errors import input_error
-from epidash.i18n import N_, _, format_fixed
+from epidash.i18n import N_, _, capitalised, format_fixed
 
 Quantity = Literal[
     "new_cases", "active", "new_deaths", "new_recovered", "beds", "new_admissions", "icu_beds"
@@ -168,14 +168,14 @@ class CaseSeries:
         """Names a column of `frame` with its unit. `new_cases` may hold admissions or a rate."""
         if column != self.main or (self.unit, self.measure) == ("count", "cases"):
             return _(LABELS[column])
-        return self.quantity[:1].upper() + self.quantity[1:]
+        return capitalised(self.quantity)
 
     def titled(self, what: str) -> str:
         """Puts the disease before `what`, and the place after it."""
         disease = disease_name(self.disease or "")
         # A series may be named after its file, such as "measles-2025".
         is_said = disease in self.name and not self.source.startswith(self.name)
-        text = f"{disease}, {what}" if disease and not is_said else what[:1].upper() + what[1:]
+        text = f"{disease}, {what}" if disease and not is_said else capitalised(what)
         return f"{text}: {self.place}"
 
     def as_counts(self, population: float | None = None) -> Self:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from epidash.cases.units import PER
+from epidash.figures.captions import describe_setup, name_run
 from epidash.figures.chart import (
     Figure,
     Trace,
@@ -17,13 +18,7 @@ from epidash.figures.chart import (
 )
 from epidash.figures.colours import COUNTER_COLOURS, INK, ramp
 from epidash.figures.fitting import data_credit
-from epidash.figures.runs import (
-    DAILY_LABELS,
-    describe_setup,
-    name_run,
-    run_chart,
-    time_values,
-)
+from epidash.figures.runs import DAILY_LABELS, run_chart, time_values
 from epidash.i18n import N_, _
 from epidash.inference.age_reports import MatchedReports
 from epidash.models.declaration import Counter

@@ -5,7 +5,7 @@ import pandas as pd
 from epidash.figures.chart import Figure, axis, chart, count_bars, line
 from epidash.figures.colours import ROLE_COLOURS, SERIES
 from epidash.figures.forecast import data_caption
-from epidash.figures.reported import bars_of, per_period, where_and_when
+from epidash.figures.reported import per_period, settled_bars, where_and_when
 from epidash.i18n import _
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.surveillance.series_alarms import SeriesAlarms
@@ -17,10 +17,7 @@ def alarm_chart(prepared: PreparedSeries, found: SeriesAlarms, caption: str = ""
     """Draws the tested weeks as bars, with those that raised an alarm set apart."""
     cases, weeks = prepared.cases, found.table()
     counts, alarm, complete = weeks["count"], weeks["alarm"], weeks["complete"]
-    traces = [
-        *bars_of(counts[complete & ~alarm], _("Reported"), days=7),
-        *bars_of(counts[~complete & ~alarm], _("Incomplete week"), days=7, hollow=True),
-    ]
+    traces = settled_bars(counts[~alarm], complete[~alarm])
     if alarm.any():
         traces.append(count_bars(weeks.index[alarm], counts[alarm], _("Alarm"), _ALARM, days=7))
     if weeks["threshold"].notna().any():

@@ -222,11 +222,6 @@ def _shape(kind: str, start: Any, end: Any, label: str) -> Shape:
     return {"type": kind, "x0": x0, "x1": x1, **height, "name": as_text(label)}
 
 
-def capitalised(unit: str) -> str:
-    """Raises only the first letter, since `str.capitalize` would lower later German nouns."""
-    return unit[:1].upper() + unit[1:]
-
-
 def axis(
     title: str = "",
     *,

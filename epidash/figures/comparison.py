@@ -8,9 +8,10 @@ import numpy as np
 
 from epidash.analysis.comparison import RunComparison
 from epidash.analysis.outcomes import bed_capacity
+from epidash.figures.captions import describe_setup, name_run
 from epidash.figures.chart import Dash, Figure, Trace, as_reference, axis, chart, line
 from epidash.figures.colours import MUTED, SERIES
-from epidash.figures.runs import describe_setup, name_run, time_axis, time_values
+from epidash.figures.runs import time_axis, time_values
 from epidash.i18n import _
 from epidash.simulation.run import Run
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from epidash.analysis.districts import ByDistrict
 from epidash.cases.regions import Region
+from epidash.figures.captions import name_run
 from epidash.figures.chart import Figure, Trace, drawing, labels, line, polygon
 from epidash.figures.colours import INK, translucent
 from epidash.figures.districts import describe_run, incidence_label, largest
 from epidash.figures.map_layout import SIZE, MapLayout, area, lay_out, strongest_flows
-from epidash.figures.runs import name_run
 from epidash.figures.typeface import FONT
 from epidash.i18n import N_, _, format_number
 

@@ -7,16 +7,10 @@ import numpy as np
 from epidash.analysis.districts import ByDistrict
 from epidash.cases.regions import Region
 from epidash.cases.units import PER
+from epidash.figures.captions import describe_setup, describe_value, name_run
 from epidash.figures.chart import Dash, Figure, Trace, axis, bars, chart, count_bars, line, shade
 from epidash.figures.colours import MUTED, ROLE_COLOURS, SERIES, translucent
-from epidash.figures.runs import (
-    describe_setup,
-    describe_value,
-    intervention_shades,
-    name_run,
-    time_axis,
-    time_values,
-)
+from epidash.figures.runs import intervention_shades, time_axis, time_values
 from epidash.i18n import N_, _, format_number
 from epidash.inference.district_fit import ThreeRuns
 from epidash.models.mobility import COUPLING

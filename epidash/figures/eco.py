@@ -3,6 +3,7 @@
 import numpy as np
 
 from epidash.analysis.pollution import CYCLE_BOUNDARY, feedback
+from epidash.figures.captions import describe_setup, name_run
 from epidash.figures.chart import (
     Figure,
     axis,
@@ -15,13 +16,7 @@ from epidash.figures.chart import (
     with_caption,
 )
 from epidash.figures.colours import INK, MUTED, ROLE_COLOURS
-from epidash.figures.runs import (
-    RunCharts,
-    baseline_line,
-    compartment_curves,
-    describe_setup,
-    name_run,
-)
+from epidash.figures.runs import RunCharts, baseline_line, compartment_curves
 from epidash.i18n import _, format_number
 from epidash.simulation.run import Run
 from epidash.simulation.setup import Setup

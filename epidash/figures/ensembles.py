@@ -9,30 +9,21 @@ import pandas as pd
 
 from epidash.analysis.ensembles.bands import Ensemble
 from epidash.analysis.outcomes import bed_capacity
+from epidash.figures.captions import describe_setup, name_parameter, name_run
 from epidash.figures.chart import (
     Figure,
     Trace,
     axis,
     band,
     bars,
-    capitalised,
     chart,
     line,
     with_caption,
     with_subtitle,
 )
 from epidash.figures.colours import COUNTER_COLOURS, INK, ROLE_COLOURS, SERIES, translucent
-from epidash.figures.runs import (
-    RunCharts,
-    compartment_curves,
-    describe_setup,
-    limit_line,
-    name_parameter,
-    name_run,
-    run_chart,
-    time_values,
-)
-from epidash.i18n import _
+from epidash.figures.runs import RunCharts, compartment_curves, limit_line, run_chart, time_values
+from epidash.i18n import _, capitalised
 from epidash.simulation.run import Run
 from epidash.simulation.setup import Setup
 

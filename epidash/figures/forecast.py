@@ -9,20 +9,11 @@ import pandas as pd
 
 from epidash.cases.series import days_from, one_day
 from epidash.cases.units import PER
-from epidash.figures.chart import (
-    Figure,
-    Trace,
-    as_list,
-    axis,
-    band,
-    capitalised,
-    chart,
-    line,
-)
+from epidash.figures.chart import Figure, Trace, as_list, axis, band, chart, line
 from epidash.figures.colours import COUNTER_COLOURS, MUTED, SERIES
 from epidash.figures.nowcast import delay_bars, nowcast_bars, past_nowcasts, reported_later
-from epidash.figures.reported import bars_of, per_period, where_and_when
-from epidash.i18n import _, format_day, format_fixed, format_percent
+from epidash.figures.reported import bars_of, per_period, settled_bars, where_and_when
+from epidash.i18n import _, capitalised, format_day, format_fixed, format_percent
 from epidash.inference.forecasting.backtest import Backtest
 from epidash.inference.preparation.days import Day, days_between
 from epidash.inference.preparation.final_counts import final_counts, open_periods
@@ -87,8 +78,7 @@ class ForecastCharts:
         shown = shown.where(shown >= 0).drop(nowcast.index)
         is_settled = shown.index.isin(self.prepared.settled.index)
         traces = [
-            *bars_of(shown[is_settled], _("Reported")),
-            *bars_of(shown[~is_settled], _("Incomplete"), hollow=True),
+            *settled_bars(shown, is_settled, days=1),
             *nowcast_bars(nowcast, 1),
             *fan(ranges(samples)),
         ]
@@ -123,8 +113,7 @@ class ForecastCharts:
         half = 2 * one_day(ends)
         edges = [end + side for end in forecast.index for side in (-half, half)]
         traces = [
-            *bars_of(counts[is_settled], _("Reported"), days=7),
-            *bars_of(counts[~is_settled], _("Incomplete week"), days=7, hollow=True),
+            *settled_bars(counts, is_settled),
             *nowcast_bars(nowcast, 7),
             *fan(forecast.loc[forecast.index.repeat(2)].set_axis(edges)),
         ]
@@ -136,13 +125,11 @@ class ForecastCharts:
     def peak(self, weeks: int, days: Sequence[Day], heights: Sequence[float]) -> Figure:
         """Draws the last `weeks`, and the median and 80% range of the peak's week and height."""
         reported = self.prepared.weeks().iloc[-weeks:]
-        complete = reported["complete"]
         half = 3 * one_day(reported.index)
         edges, (height, low, high) = pd.Index([days[1] - half, days[2] + half]), heights
         middle = pd.Index([days[0] - half, days[0] + half])
         traces = [
-            *bars_of(reported["cases"][complete], _("Reported"), days=7),
-            *bars_of(reported["cases"][~complete], _("Incomplete week"), days=7, hollow=True),
+            *settled_bars(reported["cases"], reported["complete"]),
             *band(edges, [low, low], [high, high], _("80% ranges of week and height"), _CASES),
             line(middle, [height, height], _("Expected peak"), _CASES),
         ]

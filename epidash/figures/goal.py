@@ -6,9 +6,10 @@ import numpy as np
 
 from epidash.analysis.goal import Goal, limited_compartments
 from epidash.analysis.outcomes import bed_capacity
+from epidash.figures.captions import name_parameter
 from epidash.figures.chart import Figure, as_reference, axis, line
 from epidash.figures.colours import ROLE_COLOURS
-from epidash.figures.runs import limit_line, name_parameter, run_chart, time_values
+from epidash.figures.runs import limit_line, run_chart, time_values
 from epidash.i18n import _, format_percent
 
 _AFTER_PEAK = 1.3

@@ -5,10 +5,11 @@ import pandas as pd
 
 from epidash.cases import CaseSeries
 from epidash.cases.series import STOCKS, one_day
+from epidash.figures.captions import describe_setup, name_run
 from epidash.figures.chart import Figure, count_bars, line, with_caption, with_subtitle
 from epidash.figures.colours import ROLE_COLOURS
 from epidash.figures.fitting import data_credit
-from epidash.figures.runs import RunCharts, baseline_line, describe_setup, name_run, time_values
+from epidash.figures.runs import RunCharts, baseline_line, time_values
 from epidash.i18n import _
 from epidash.inference.fitting.observations import model_columns
 from epidash.simulation.run import Run

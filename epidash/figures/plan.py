@@ -23,7 +23,7 @@ from epidash.figures.chart import (
 from epidash.figures.colours import COUNTER_COLOURS, INK, MUTED, ROLE_COLOURS, SERIES
 from epidash.figures.forecast import data_caption, fan
 from epidash.figures.nowcast import nowcast_bars, range_lines, reported_later
-from epidash.figures.reported import bars_of, per_period, where_and_when
+from epidash.figures.reported import bars_of, per_period, settled_bars, where_and_when
 from epidash.i18n import N_, _, format_day, format_number
 from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.final_counts import open_periods
@@ -162,10 +162,8 @@ class PlanCharts:
             return bars_of(known.reindex(ends), _("Reported"), days=7), later
         nowcast = open_periods(self.prepared, 7).iloc[-_PAST_WEEKS:]
         weeks = self.prepared.weeks().iloc[-_PAST_WEEKS:].drop(nowcast.index, errors="ignore")
-        counts, is_complete = weeks["cases"], weeks["complete"]
         return [
-            *bars_of(counts[is_complete], _("Reported"), days=7),
-            *bars_of(counts[~is_complete], _("Incomplete week"), days=7, hollow=True),
+            *settled_bars(weeks["cases"], weeks["complete"]),
             *nowcast_bars(nowcast, 7),
         ], later
 

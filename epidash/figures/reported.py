@@ -1,14 +1,15 @@
 """Reported numbers in a chart: their bars, their unit, and where and when they are from."""
 
 import datetime as dt
+from typing import Any
 
 import pandas as pd
 
 from epidash.cases import CaseSeries
 from epidash.cases.diseases import disease_name
 from epidash.cases.series import LABELS, MONTH, STOCKS, one_day
-from epidash.figures.chart import Trace, capitalised, count_bars
-from epidash.i18n import _, format_day
+from epidash.figures.chart import Trace, count_bars
+from epidash.i18n import _, capitalised, format_day
 
 
 def up_to(text: str, last: dt.date | int) -> str:
@@ -38,6 +39,15 @@ def bars_of(values: pd.Series, name: str, *, days: int = 1, hollow: bool = False
     """A bar for each known value, or no trace at all if there is none."""
     known = values.dropna()
     return [count_bars(known.index, known, name, days=days, hollow=hollow)] if len(known) else []
+
+
+def settled_bars(values: pd.Series, is_complete: Any, days: int = 7, name: str = "") -> list[Trace]:
+    """Bars for counts that each cover `days` days, which are hollow unless flagged as complete."""
+    late = _("Incomplete week") if days == 7 else _("Incomplete")
+    return [
+        *bars_of(values[is_complete], name or _("Reported"), days=days),
+        *bars_of(values[~is_complete], late, days=days, hollow=True),
+    ]
 
 
 def reported_bars(cases: CaseSeries, column: str) -> list[Trace]:

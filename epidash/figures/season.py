@@ -9,7 +9,7 @@ from epidash.cases.series import one_day
 from epidash.figures.chart import Dash, Figure, as_reference, axis, chart, line, vertical_rule
 from epidash.figures.colours import ROLE_COLOURS, SERIES, over_white, translucent
 from epidash.figures.forecast import data_caption
-from epidash.figures.reported import bars_of, per_period, where_and_when
+from epidash.figures.reported import per_period, settled_bars, where_and_when
 from epidash.i18n import _
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.surveillance.seasons import Season
@@ -34,11 +34,8 @@ def season_chart(
     cases, present = prepared.cases, season.present
     steps = 7 * (np.arange(season.values.shape[1]) - present["week"].iloc[0])
     dates = pd.Index([present.index[0] + int(step) * one_day(present.index) for step in steps])
-    values, complete = present["value"], present["complete"]
-    traces = [
-        *bars_of(values[complete], _("This season, {name}").format(name=season.labels[-1]), days=7),
-        *bars_of(values[~complete], _("Incomplete week"), days=7, hollow=True),
-    ]
+    name = _("This season, {name}").format(name=season.labels[-1])
+    traces = settled_bars(present["value"], present["complete"], name=name)
     for age, label in enumerate(season.used[::-1][:SHOWN_SEASONS]):
         colour = over_white([translucent(SERIES[0], 0.68**age)])
         curve = season.values[season.labels.index(label)]

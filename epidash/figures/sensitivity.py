@@ -5,21 +5,21 @@ from collections.abc import Mapping
 from epidash.analysis.sensitivity.grid import HeatMap
 from epidash.analysis.sensitivity.one_at_a_time import Sensitivity
 from epidash.analysis.sensitivity.outputs import Output
+from epidash.figures.captions import describe_setup, name_parameter, name_run
 from epidash.figures.chart import (
     Dash,
     Figure,
     Trace,
     axis,
     bars,
-    capitalised,
     chart,
     heatmap,
     line,
     with_subtitle,
 )
 from epidash.figures.colours import INK, SERIES
-from epidash.figures.runs import describe_setup, name_parameter, name_run, run_chart, time_values
-from epidash.i18n import N_, _, format_percent
+from epidash.figures.runs import run_chart, time_values
+from epidash.i18n import N_, _, capitalised, format_percent
 from epidash.models.declaration import Model
 from epidash.simulation.setup import Setup
 

@@ -3,10 +3,11 @@
 import numpy as np
 
 from epidash.analysis.series import TOLERATED_ERROR, TaylorSeries
-from epidash.figures.chart import Figure, Trace, axis, capitalised, chart, line, vertical_rule
+from epidash.figures.captions import describe_setup, name_run
+from epidash.figures.chart import Figure, Trace, axis, chart, line, vertical_rule
 from epidash.figures.colours import MUTED, ROLE_COLOURS
-from epidash.figures.runs import compartment_curves, describe_setup, name_run
-from epidash.i18n import _, format_percent
+from epidash.figures.runs import compartment_curves
+from epidash.i18n import _, capitalised, format_percent
 from epidash.simulation.setup import Setup
 
 _DWARFING = 20

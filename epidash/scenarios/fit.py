@@ -5,7 +5,6 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from epidash.cases import CaseData, find_example
 from epidash.inference.fitting import fit_with
 from epidash.inference.fitting.compare import ModelComparison, compare_models
 from epidash.inference.fitting.options import FitOptions
@@ -16,12 +15,8 @@ from epidash.models.declaration import Model
 from epidash.models.registry import get_model
 from epidash.progress import Progress, no_progress
 from epidash.scenarios.base import Entered
-from epidash.scenarios.data import DataScenario
+from epidash.scenarios.data import DataScenario, example_data
 from epidash.scenarios.model import declaration_of
-
-
-def ternopil() -> CaseData:
-    return CaseData.from_series(find_example("ternopil").read())
 
 
 class FitScenario(DataScenario):
@@ -47,7 +42,7 @@ class FitScenario(DataScenario):
     @classmethod
     def of_the_study(cls) -> Self:
         window = STUDY_OPTIONS.model_dump(mode="json", include={"population", "start", "end"})
-        return cls(data=ternopil(), model="sir-linear", **window)
+        return cls(data=example_data("ternopil")["data"], model="sir-linear", **window)
 
     def declaration(self) -> Model:
         return declaration_of(self.model, self.definition)
@@ -83,7 +78,9 @@ class FitScenario(DataScenario):
     def without_uploads(self) -> Self:
         if self.has_bundled_data():
             return self
-        return type(self)(data=ternopil(), model=self.model, definition=self.definition)
+        return type(self)(
+            data=example_data("ternopil")["data"], model=self.model, definition=self.definition
+        )
 
 
 KIND = FitScenario

@@ -5,7 +5,6 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from epidash.cases import CaseData, find_example
 from epidash.cases.series import one_day
 from epidash.errors import InputError
 from epidash.i18n import N_
@@ -13,6 +12,7 @@ from epidash.inference.forecasting.calendar_weeks import Calendar, days_into_wee
 from epidash.inference.forecasting.ensemble import forecast_prepared
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.models.diseases import own_interval
+from epidash.scenarios.data import example_data
 from epidash.scenarios.past_forecast import PastForecast
 from epidash.scenarios.series import SeriesScenario
 
@@ -29,7 +29,7 @@ class ForecastScenario(SeriesScenario):
 
     @classmethod
     def example(cls) -> Self:
-        return cls(data=CaseData.from_series(find_example("ternopil").read()), weeks=2)
+        return cls(**example_data("ternopil"), weeks=2)
 
     def past_forecast(self, now: PreparedSeries) -> PastForecast | None:
         """The forecast from the last edition, or else from what was known a week before `now`."""

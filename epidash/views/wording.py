@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from epidash.dates import date_of
-from epidash.figures.runs import name_run
+from epidash.figures.captions import name_run
 from epidash.i18n import _, format_date, format_fixed, format_number, format_percent
 from epidash.models.declaration import Model
 from epidash.simulation.setup import Setup

@@ -3,7 +3,8 @@
 import pytest
 
 from epidash.scenarios.analyses import UncertaintySettings
-from epidash.scenarios.fit import FitScenario, ternopil
+from epidash.scenarios.data import example_data
+from epidash.scenarios.fit import FitScenario
 from epidash.scenarios.mobility import MobilityScenario
 from epidash.scenarios.model import ModelScenario
 from epidash.views.analyses.uncertainty import uncertainty_summary
@@ -20,7 +21,9 @@ def headlines(summary):
 
 def test_a_fitted_r0_has_one_interval_in_the_headline_and_the_table():
     # Two searches for this wide interval ended at 0.130 and 0.118.
-    scenario = FitScenario(data=ternopil(), model="seir-car", population=1e6, end="2020-04-10")
+    scenario = FitScenario(
+        **example_data("ternopil"), model="seir-car", population=1e6, end="2020-04-10"
+    )
     view = fit_view(scenario, scenario.fit())
     assert view.fit.r0 == view.fit.parameters["R0"]
     shown, row = headlines(view.summary())["r0"], view.tables()[0].text_rows()[0]

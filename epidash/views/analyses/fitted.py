@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from epidash.analysis.ensembles.fitted import has_fit_errors, other_fits
-from epidash.figures.runs import name_parameter
+from epidash.figures.captions import name_parameter
 from epidash.i18n import _
 from epidash.simulation.setup import Setup
 from epidash.views.wording import name_day

@@ -3,7 +3,7 @@
 from epidash.analysis.sensitivity.elasticities import r0_elasticities
 from epidash.analysis.sensitivity.one_at_a_time import PERCENT_LIMITS, vary_each_parameter
 from epidash.analysis.sensitivity.outputs import get_output
-from epidash.figures.runs import name_parameter
+from epidash.figures.captions import name_parameter
 from epidash.figures.sensitivity import (
     elasticity_chart,
     moved_curves,

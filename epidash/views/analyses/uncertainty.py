@@ -8,9 +8,9 @@ from epidash.analysis.ensembles import sobol_indices, uncertainty
 from epidash.analysis.ensembles.fitted import has_fit_errors
 from epidash.analysis.ensembles.ranges import UncertaintyRuns
 from epidash.errors import input_error
+from epidash.figures.captions import name_parameter
 from epidash.figures.chart import Figure
 from epidash.figures.ensembles import EnsembleCharts, sobol_chart
-from epidash.figures.runs import name_parameter
 from epidash.figures.sensitivity import parameter_names
 from epidash.i18n import _, format_fixed, format_number, format_percent
 from epidash.progress import Progress, no_progress

@@ -11,10 +11,10 @@ import pandas as pd
 
 from epidash.cases import CaseSeries
 from epidash.cases.series import STOCKS
+from epidash.figures.captions import describe_value
 from epidash.figures.chart import Figure
 from epidash.figures.fitting import FitCharts, data_credit
 from epidash.figures.reported import up_to
-from epidash.figures.runs import describe_value
 from epidash.i18n import _, format_day, format_fixed, format_number, format_percent
 from epidash.inference.fitting.compare import ModelComparison
 from epidash.inference.fitting.diagnostics import POOR, later_data

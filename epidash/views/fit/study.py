@@ -12,10 +12,10 @@ import pandas as pd
 from epidash.analysis.outcomes import find_peak
 from epidash.cases import CaseSeries
 from epidash.errors import InputError
+from epidash.figures.captions import describe_value
 from epidash.figures.chart import Figure
 from epidash.figures.fitting import data_credit
 from epidash.figures.reported import where_and_when
-from epidash.figures.runs import describe_value
 from epidash.figures.study import StudyCharts
 from epidash.i18n import _, format_day, format_fixed, format_number
 from epidash.inference.fitting.options import FitOptions

@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from epidash.cases import CaseSeries
-from epidash.figures.chart import capitalised
-from epidash.i18n import _, format_day, format_fixed, format_number, format_percent
+from epidash.i18n import _, capitalised, format_day, format_fixed, format_number, format_percent
 from epidash.inference.forecasting.growth import QUIET_DAYS, Growth, days_without_cases
 from epidash.inference.preparation.days import Day
 from epidash.inference.preparation.series import PreparedSeries

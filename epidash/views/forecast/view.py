@@ -8,10 +8,10 @@ import pandas as pd
 
 from epidash.cases.units import PER
 from epidash.errors import InputError
-from epidash.figures.chart import Figure, capitalised
+from epidash.figures.chart import Figure
 from epidash.figures.forecast import ForecastCharts, range_name
 from epidash.figures.reported import up_to
-from epidash.i18n import _, format_day, format_fixed, format_number, format_percent
+from epidash.i18n import _, capitalised, format_day, format_fixed, format_number, format_percent
 from epidash.inference.forecasting.calendar_weeks import (
     Calendar,
     days_into_week,

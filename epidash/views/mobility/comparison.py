@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from epidash.dates import date_of
 from epidash.errors import InputError
+from epidash.figures.captions import name_parameter
 from epidash.figures.districts import MOST_DISTRICTS, RUN_LABELS, comparison_chart, largest
-from epidash.figures.runs import name_parameter
 from epidash.i18n import _, format_number, format_period, format_range
 from epidash.inference.district_fit import ThreeRuns
 from epidash.models.mobility import MOBILITY

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 
 from epidash.analysis.comparison import RunComparison
-from epidash.figures.runs import as_it_applies, name_ages
+from epidash.figures.captions import as_it_applies, name_ages
 from epidash.i18n import N_, _, format_date, format_fixed, format_number
 from epidash.simulation.schedule import Span
 from epidash.simulation.setup import Setup

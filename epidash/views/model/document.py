@@ -8,9 +8,9 @@ import pandas as pd
 
 from epidash.dates import date_of
 from epidash.errors import InputError
+from epidash.figures.captions import as_it_applies
 from epidash.figures.chart import Figure
 from epidash.figures.flow_diagram import flow_diagram
-from epidash.figures.runs import as_it_applies
 from epidash.i18n import N_, _, format_number
 from epidash.models.declaration import COUNTER_LABELS, ILLUSTRATIVE, Parameter
 from epidash.models.notation import equations_text

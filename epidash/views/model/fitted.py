@@ -8,7 +8,7 @@ import numpy as np
 
 from epidash.analysis.ensembles.fitted import has_fit_errors
 from epidash.analysis.reproduction import effective_reproduction_number
-from epidash.figures.runs import name_campaign
+from epidash.figures.captions import name_campaign
 from epidash.i18n import _, format_fixed, format_number
 from epidash.scenarios.fitted import FitRecord
 from epidash.scenarios.model import ModelScenario

@@ -6,7 +6,7 @@ from typing import cast
 import pandas as pd
 
 from epidash.analysis.ages import compare_strategies
-from epidash.figures.runs import name_campaign
+from epidash.figures.captions import name_campaign
 from epidash.i18n import N_, _, format_number, format_percent
 from epidash.simulation.campaigns import OLDEST_FIRST, YOUNGEST_FIRST, Campaign, vaccines_of
 from epidash.simulation.run import Run

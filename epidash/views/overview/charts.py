@@ -11,10 +11,10 @@ from epidash.cases.regions.boundaries import Outlines, read_outlines
 from epidash.cases.regions.rhineland import BOUNDARY_CREDIT
 from epidash.cases.units import PER
 from epidash.errors import InputError
-from epidash.figures.chart import Figure, capitalised
+from epidash.figures.chart import Figure
 from epidash.figures.forecast import ForecastCharts
 from epidash.figures.overview import region_map, regions_by_weeks
-from epidash.i18n import _, format_day, format_fixed
+from epidash.i18n import _, capitalised, format_day, format_fixed
 from epidash.inference.forecasting.ensemble import forecast_prepared
 from epidash.inference.preparation.days import Day, days_between
 from epidash.inference.preparation.series import PreparedSeries

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash.development.base_component import Component
 
-from epidash.figures.runs import from_today
+from epidash.figures.captions import from_today
 from epidash.i18n import _
 from epidash.models.declaration import Parameter
 from epidash.scenarios.fitted import FitRecord
