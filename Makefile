@@ -18,6 +18,7 @@ install: .venv/installed-dev
 lint: install
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
+	"$(BIN)/oxlint" assets
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports"
 

@@ -91,7 +91,7 @@
   // Dash has no component for a bare file input, so each zone gets its own here.
   const zones = document.getElementsByClassName("upload-zone");
   new MutationObserver(() => {
-    for (const zone of [...zones].filter((zone) => !zone.querySelector("input"))) {
+    for (const zone of [...zones].filter((each) => !each.querySelector("input"))) {
       zone.append(Object.assign(document.createElement("input"), { type: "file", multiple: !!casesBox()?.contains(zone) }));
     }
   }).observe(document.body, { childList: true, subtree: true });

@@ -22,7 +22,7 @@ def write_weekly(path: Path, districts: int) -> Path:
     """A long table of six years with a wave each winter, so that every method has work to do."""
     rng = np.random.default_rng(0)
     wave = np.exp(2 * np.cos(2 * np.pi * (np.arange(len(WEEKS)) - 5) / 52.18))
-    with path.open("w", newline="") as file:
+    with path.open("w", encoding="utf-8", newline="") as file:
         for number in range(districts):
             cases = rng.poisson(rng.lognormal(2, 0.7) * wave * rng.gamma(10, 0.1, len(WEEKS)))
             rows = {"week_ending": WEEKS, "district": f"District {number}", "cases": cases}

@@ -46,7 +46,7 @@ def broad(region: int, random: np.random.Generator) -> pd.DataFrame:
 def write(path: Path, layout: str, megabytes: int) -> int:
     """Returns the number of the last region, which is the costliest to find."""
     random, region = np.random.default_rng(0), 0
-    with path.open("w", newline="") as file:
+    with path.open("w", encoding="utf-8", newline="") as file:
         while file.tell() < megabytes * 2**20:
             region += 1
             globals()[layout](region, random).to_csv(file, header=region == 1, index=False)

@@ -19,9 +19,9 @@ window.epidash = (() => {
   const read = (from, path) => path.reduce((part, step) => part?.[step], from);
 
   // A copy with `path` set, or deleted if no value is given.
-  function changed(part, [step, ...rest], ...value) {
+  function changed(part, [step, ...deeper], ...value) {
     const copy = Array.isArray(part) ? [...part] : { ...part };
-    if (rest.length) copy[step] = changed(copy[step], rest, ...value);
+    if (deeper.length) copy[step] = changed(copy[step], deeper, ...value);
     else if (value.length) copy[step] = value[0];
     else if (Array.isArray(copy)) copy.splice(step, 1);
     else delete copy[step];
@@ -86,6 +86,7 @@ window.epidash = (() => {
     wanted = { moving };
     if (asking) return;
     asking = true;
+    // oxlint-disable-next-line no-unmodified-loop-condition -- it changes while a reply is awaited
     while (wanted && state) {
       const [asked, during] = [wanted, visit];
       wanted = null;

@@ -12,13 +12,13 @@
   // The entries of the traces that are shown, flowing in rows, and the height that they take.
   function legend({ data = [], layout }, width) {
     const font = `${LEGEND.size}px ${layout.font.family}`;
-    let [x, rows] = [width, 0];
+    let [x, row] = [width, 0];
     const entry = (trace) => {
       const lines = wrap(epidash.legendText(trace, layout), font, width - LEGEND.indent);
       const needed = LEGEND.indent + Math.max(...lines.map((line) => epidash.textWidth(line, font)));
-      if (x + needed > width) [x, rows] = [0, rows + 1];
-      const place = `translate(${x} ${LEGEND.step * (rows - 1)})`;
-      [x, rows] = [lines.length > 1 ? width : x + needed + LEGEND.gap, rows + lines.length - 1];
+      if (x + needed > width) [x, row] = [0, row + 1];
+      const place = `translate(${x} ${LEGEND.step * (row - 1)})`;
+      [x, row] = [lines.length > 1 ? width : x + needed + LEGEND.gap, row + lines.length - 1];
       const [tag, style] = epidash.swatch(trace);
       const attributes = Object.entries(style)
         .filter(([, value]) => value !== undefined)
@@ -27,7 +27,7 @@
       return `<g transform="${place}"><${tag} ${attributes.join(" ")}/>${texts.join("")}</g>`;
     };
     const entries = data.filter((trace) => trace.showlegend && trace.visible).map(entry);
-    return [entries.join(""), LEGEND.step * rows];
+    return [entries.join(""), LEGEND.step * row];
   }
 
   // A picture can load nothing, so it carries the typeface within it.
