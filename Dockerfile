@@ -18,8 +18,11 @@ RUN /opt/epidash/bin/pip install --no-cache-dir --no-compile --no-deps . \
 
 FROM python:3.11.15-slim-bookworm
 COPY --from=build /opt/epidash /opt/epidash
+# Celery takes a user whose group has no entry for root.
+RUN echo 'epidash:x:10001:' >> /etc/group \
+ && echo 'epidash:x:10001:10001::/var/cache/epidash:/usr/sbin/nologin' >> /etc/passwd \
+ && install -d -m 700 -o 10001 -g 10001 /var/cache/epidash
 # All that is ever written goes to this one volume.
-RUN install -d -m 700 -o 10001 -g 10001 /var/cache/epidash
 VOLUME /var/cache/epidash
 ENV PATH=/opt/epidash/bin:$PATH \
     EPIDASH_CACHE_DIR=/var/cache/epidash \

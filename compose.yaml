@@ -8,6 +8,8 @@ services:
     environment:
       EPIDASH_PASSWORD: ${EPIDASH_PASSWORD:-}
       EPIDASH_URL_PREFIX: ${EPIDASH_URL_PREFIX:-}
+      EPIDASH_MAX_JOB_MEMORY_MB: ${EPIDASH_MAX_JOB_MEMORY_MB:-}
+    mem_limit: ${MEMORY_LIMIT:-8g}
     volumes:
       - cache:/var/cache/epidash
     read_only: true

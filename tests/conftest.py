@@ -43,6 +43,14 @@ def pytest_collection_finish():
     gc.freeze()
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Lets `-m "not browser"` choose the tests that need no Chromium."""
+    for item in items:
+        if {"dash_duo", "browse"} & set(item.fixturenames):
+            item.add_marker("browser")
+
+
 @pytest.hookimpl(optionalhook=True)
 def pytest_setup_options():
     options = chrome_options()

@@ -9,6 +9,7 @@ import pytest
 
 import epidash
 from epidash.cli import build_command
+from tests.platforms import needs_posix
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -34,6 +35,7 @@ def commands(script):
                 yield words
 
 
+@needs_posix
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_of_a_page_run_and_its_links_lead_somewhere(page, cli, tmp_path, monkeypatch):
     for folder in ("data", "tests"):

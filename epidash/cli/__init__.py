@@ -1,5 +1,7 @@
 """The `epidash` command. Each module of this package that has `COMMANDS` adds to it."""
 
+import io
+import sys
 from typing import Any
 
 import click
@@ -32,4 +34,9 @@ def build_command() -> click.Group:
 
 
 def main() -> None:
+    # Windows would write files and pipes in its code page, which has no β and no Cyrillic.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     build_command()(prog_name="epidash")

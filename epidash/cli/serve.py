@@ -35,13 +35,13 @@ def serve(host: str, port: int) -> None:
 @click.command()
 def worker() -> None:
     """Run the long jobs of dashboards that share EPIDASH_REDIS_URL."""
-    url = settings().redis_url
+    url = settings().redis_address
     if url is None:
         raise input_error("A worker needs Redis. Set EPIDASH_REDIS_URL as for the web servers.")
     _prepare()
     from epidash.web.jobs.celery import run_worker
 
-    run_worker(url.get_secret_value())
+    run_worker(url)
 
 
 def _prepare() -> None:

@@ -73,11 +73,17 @@ def remembered(
     return found[0] if found else None
 
 
+def program_version() -> str:
+    """Processes find each other's results only if this is the same for them."""
+    limits = settings().model_dump_json(include=_LIMITS_ON_RESULTS)
+    return hashlib.sha256(_PROGRAM_DIGEST + limits.encode()).hexdigest()
+
+
 class _Results:
     def __init__(self, config: Settings) -> None:
         self._limit = config.max_cache_mb * MEGABYTE
         self._seconds = config.keep_seconds
-        self._salt = _PROGRAM_DIGEST + config.model_dump_json(include=_LIMITS).encode()
+        self._salt = program_version().encode()
         self._shared = store("cache")
         self._shared_since_trim = self._limit
         self._memory: OrderedDict[str, tuple[float, bytes]] = OrderedDict()
@@ -141,7 +147,7 @@ class _Results:
             total -= _weight(entry.size)
 
 
-_LIMITS = {name for name in Settings.model_fields if name.startswith("max_")}
+_LIMITS_ON_RESULTS = {"max_days", "max_runs", "max_districts", "max_upload_mb"}
 _results = functools.lru_cache(maxsize=1)(_Results)
 
 
@@ -169,12 +175,10 @@ def _as_bytes(call: Any) -> bytes:
 
 def _digest_of_program() -> bytes:
     """A hash of the code and data, which unlike a version number changes with every edit."""
-    digest = hashlib.sha256()
-    for path in sorted(
-        [*Path(epidash.__file__).parent.rglob("*.py"), *bundled_folder("data").rglob("*.*")]
-    ):
-        digest.update(path.read_bytes())
-    return digest.digest()
+    paths = [*Path(epidash.__file__).parent.rglob("*.py"), *bundled_folder("data").rglob("*.*")]
+    # Not in the order of the paths, which differs between systems and from checkout to wheel.
+    digests = sorted(hashlib.sha256(path.read_bytes()).digest() for path in paths)
+    return hashlib.sha256(b"".join(digests)).digest()
 
 
 # Taken on import: later the files may already be those of the next version.

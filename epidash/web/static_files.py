@@ -5,27 +5,29 @@ upload, and the length of a compressed reply can give such a secret away.
 """
 
 import gzip
-import hashlib
-from functools import cache, lru_cache
-from pathlib import Path
+from functools import lru_cache
+from pathlib import Path, PurePosixPath
 
 import plotly
 from dash.fingerprint import build_fingerprint
 from flask import Request, Response
 
-from epidash.resources import bundled_folder
+from epidash.resources import bundled_folder, fingerprint
 from epidash.settings import settings
 
 _YEAR_SECONDS = 365 * 24 * 3600
 _VERSION = "v"
 _STATIC = ("assets", "_dash-component-suites", "_dash-dependencies")
 """The first steps of the addresses whose replies are the same for every visitor."""
-
-
-@cache
-def fingerprint(path: Path) -> str:
-    """A short digest of a file's content."""
-    return hashlib.sha256(path.read_bytes()).hexdigest()[:12]
+# Python asks the system, and a Windows registry may call scripts plain text, which never runs.
+_TYPES = {
+    ".css": "text/css",
+    ".ico": "image/x-icon",
+    ".js": "text/javascript",
+    ".map": "application/json",
+    ".ttf": "font/ttf",
+    ".txt": "text/plain",
+}
 
 
 def asset_address(path: Path) -> str:
@@ -41,13 +43,15 @@ def plotly_address() -> str:
 
 
 def pack_static_file(request: Request, response: Response) -> None:
-    """Compresses the reply if it is a static file, and lets the browser keep a versioned one."""
+    """Gives a static file its type, compresses it, and lets the browser keep a versioned one."""
     folder = request.path.removeprefix(settings().url_prefix).partition("/")[0]
     if response.status_code != 200 or folder not in _STATIC:
         return
     # Under these folders too, an address that names no file may be answered with the page.
     if response.mimetype == "text/html":
         return
+    if mimetype := _TYPES.get(PurePosixPath(request.path).suffix):
+        response.mimetype = mimetype
     if (folder == "assets" and _VERSION in request.args) or response.cache_control.max_age:
         response.headers["Cache-Control"] = f"max-age={_YEAR_SECONDS}, immutable"
     response.vary.add("Accept-Encoding")

@@ -7,7 +7,7 @@ from selenium import webdriver
 from epidash.settings import settings
 from tests.browser import Dashboard, chrome_options
 from tests.deployment import demo
-from tests.deployment.harness import Program, Visitor, free_port, is_listening
+from tests.deployment.harness import Visitor, running_redis
 
 
 @pytest.fixture
@@ -41,11 +41,8 @@ def browse():
 
 @pytest.fixture
 def redis_server(tmp_path):
-    port = free_port()
-    command = ["redis-server", "--bind", "127.0.0.1", "--port", port, "--save", ""]
-    with Program(command, tmp_path / "redis.log", cwd=tmp_path) as program:
-        program.url = f"redis://127.0.0.1:{port}/0"
-        yield program.wait_until(lambda: is_listening(port))
+    with running_redis(tmp_path) as program:
+        yield program
 
 
 @pytest.fixture(params=["disk", "redis"])

@@ -1,9 +1,12 @@
 """A tiny dashboard on the real server, whose jobs can be made to wait, fail or die on cue."""
 
 import os
+import subprocess
+import sys
 import time
 from pathlib import Path
 
+import psutil
 from dash import Input, Output, State, callback, ctx, dcc, html
 
 from epidash.errors import InputError
@@ -34,9 +37,29 @@ def obey(order):
         os._exit(9)
     elif verb == "read":
         return read_text(rest)
+    elif verb == "remember":
+        return remember(rest)
+    elif verb == "fill":
+        fill_memory(rest)
     elif verb == "describe":
-        return f"{current_language()} {ctx.triggered_id} {os.nice(0)}"
+        return f"{current_language()} {ctx.triggered_id} {psutil.Process().nice()}"
     return f"done: {order}"
+
+
+def fill_memory(path):
+    """Takes 600 MB, of which a child process takes half, until the file is there."""
+    program = "import time; held = b'x' * 300 * 2**20; time.sleep(120)"
+    with subprocess.Popen([sys.executable, "-c", program]) as child:
+        Path(f"{path}.child").write_text(str(child.pid))
+        held = b"x" * 300 * 2**20
+        wait_for_file(path)
+        child.kill()
+    return len(held)
+
+
+@cached
+def remember(text):
+    return text
 
 
 @cached

@@ -9,8 +9,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-_OWN_PATHS = re.compile(r"(?<![\w/])(?=/opt/|/var/)")
-_IS_ROOT = os.geteuid() == 0
+_OWN_PATHS = re.compile(r"(?<![\w/])(?=/etc/|/opt/|/var/)")
+_IS_ROOT = sys.platform == "linux" and os.geteuid() == 0
 
 
 def instructions(text):
@@ -34,9 +34,8 @@ class Image:
             getattr(self, f"_{instruction.lower()}")(argument)
 
     def make_read_only(self):
-        for path in [self.root, *self.root.rglob("*")]:
-            if not path.is_symlink() and not path.is_relative_to(self.volume):
-                path.chmod(path.stat().st_mode & ~0o222)
+        subprocess.run(["chmod", "-R", "a-w", self.root], check=True)
+        subprocess.run(["chmod", "u+w", self.volume], check=True)
 
     def _inside(self, text):
         return _OWN_PATHS.sub(str(self.root), text)
@@ -48,7 +47,7 @@ class Image:
     def _from(self, argument):
         name = argument.partition(" AS ")[2] or "final"
         self.root = self.workdir = self._stages[name] = self._folder / name
-        self.root.mkdir()
+        (self.root / "etc").mkdir(parents=True)
         self._hand_over(self.root)
         # Root's own Python may lie in a home folder that is closed to others.
         python = "/usr/bin" if _IS_ROOT else Path(sys.base_prefix) / "bin"
@@ -75,7 +74,7 @@ class Image:
                     shutil.copytree(self._context / source, destination, ignore=ignore)
                 else:
                     shutil.copy(self._context / source, destination)
-        self._hand_over(self.root)
+        self._hand_over(destination.parent if sources[0].startswith("--from=") else destination)
 
     def _move_from_stage(self, stage, source, destination):
         destination.parent.mkdir(parents=True, exist_ok=True)

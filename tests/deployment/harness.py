@@ -3,7 +3,6 @@
 import contextlib
 import json
 import os
-import signal
 import socket
 import subprocess
 import sys
@@ -12,7 +11,10 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 import psutil
+import pytest
 import requests
+
+from epidash.web.store import store
 
 ROOT = Path(__file__).parents[2]
 DEMO = "tests.deployment.serve_demo"
@@ -23,7 +25,7 @@ def wait_until(condition, seconds=PATIENCE_SECONDS):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"Still false after {seconds} s: {condition}"
-        time.sleep(0.1)
+        time.sleep(0.03)
     return result
 
 
@@ -42,6 +44,14 @@ def has_ended(process_id):
         return psutil.Process(process_id).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def let_heartbeats_lapse():
+    """Spares the wait for the entries of jobs that nobody renews, within the manual's 12 s."""
+    for purpose in ("jobs-ordered", "jobs-running", "jobs-progress"):
+        for entry in store(purpose).entries():
+            assert entry.expires <= time.time() + 12
+            store(purpose).renew(entry.key, 0)
 
 
 def environment(**settings):
@@ -71,7 +81,7 @@ class Program:
 
     def kill(self):
         if self.process.poll() is None:
-            self.process.send_signal(signal.SIGSTOP)  # Or it could start a child meanwhile.
+            psutil.Process(self.process.pid).suspend()  # Or it could start a child meanwhile.
             for child in self.children(recursive=True):
                 with contextlib.suppress(psutil.NoSuchProcess):
                     child.kill()
@@ -113,6 +123,17 @@ def serve(module, folder, **settings):
     folder.mkdir(exist_ok=True)
     env = environment(cache_dir=folder / "cache", **settings)
     return Server([sys.executable, "-m", module, "serve"], folder / "log", env=env, cwd=ROOT)
+
+
+@contextlib.contextmanager
+def running_redis(folder, *options):
+    if sys.platform == "win32":
+        pytest.skip("Needs redis-server, which has no build for Windows")
+    port = free_port()
+    command = ["redis-server", "--bind", "127.0.0.1", "--port", port, "--save", "", *options]
+    with Program(command, folder / "redis.log", cwd=folder) as program:
+        program.url = f"redis://127.0.0.1:{port}/0"
+        yield program.wait_until(lambda: "Ready to accept" in program.log.read_text())
 
 
 def session():

@@ -1,10 +1,10 @@
 import ctypes
-import fcntl
 import shutil
 import socket
 import struct
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import warnings
 from pathlib import Path
@@ -18,7 +18,8 @@ from scipy.integrate import solve_ivp
 
 from epidash.settings import Settings
 from tests.deployment.dockerfile import Image
-from tests.deployment.harness import ROOT, Server
+from tests.deployment.harness import ROOT, Server, environment
+from tests.platforms import needs_linux
 
 NEW_NETWORK, SET_FLAGS, UP = 0x40000000, 0x8914, 1  # CLONE_NEWNET, SIOCSIFFLAGS, IFF_UP
 
@@ -35,6 +36,8 @@ def image():
 @pytest.fixture
 def only_loopback(image):
     """Moves this thread, and so all that it starts, into a network of its own."""
+    import fcntl  # Windows has none.
+
     libc = ctypes.CDLL(None)
     with Path("/proc/thread-self/ns/net").open() as usual:
         if libc.unshare(NEW_NETWORK) != 0:
@@ -64,10 +67,12 @@ def write_outbreak(path, population):
     pd.DataFrame({"date": dates, "new cases": cases}).to_csv(path, index=False)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="The Dockerfile's steps are for Linux")
+@needs_linux
 def test_the_dockerfiles_steps_give_a_server_that_fits_a_file(
     image, only_loopback, browse, tmp_path
 ):
+    assert (image.root / "etc" / "group").read_text().split(":")[2] == "10001"
+    assert (image.root / "etc" / "passwd").read_text().split(":")[2:4] == ["10001", "10001"]
     command = [word.replace("0.0.0.0", "127.0.0.1") for word in image.command]
     options = {"env": image.env, "cwd": image.workdir, **image.as_user}
     server = Server(command, tmp_path / "log", **options)
@@ -92,16 +97,28 @@ def test_the_dockerfiles_steps_give_a_server_that_fits_a_file(
 
 
 def test_hadolint_has_nothing_to_say():
-    hadolint = shutil.which("hadolint", path=Path(sys.executable).parent)
+    hadolint = shutil.which("hadolint", path=sysconfig.get_path("scripts"))
     done = subprocess.run([hadolint, "Dockerfile"], cwd=ROOT, capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (0, "")
 
 
-def test_the_compose_files_set_only_settings_that_exist():
-    services = [
-        service
-        for path in ROOT.glob("compose*.yaml")
-        for service in yaml.safe_load(path.read_text())["services"].values()
-    ]
+def services_in(name):
+    return yaml.safe_load((ROOT / name).read_text())["services"]
+
+
+def test_the_compose_files_set_only_settings_that_exist_and_limit_memory():
+    alone, added = services_in("compose.yaml"), services_in("compose.redis.yaml")
+    services = [*alone.values(), *added.values()]
     used = {name for service in services for name in service.get("environment", ())}
     assert set() < used <= {f"EPIDASH_{name.upper()}" for name in Settings.model_fields}
+    assert [name for name, service in (added | alone).items() if "mem_limit" not in service] == []
+
+
+def test_the_workers_health_check_passes_only_while_redis_answers(redis_server):
+    """`docker compose up --wait` fails on a check that is disabled."""
+    kind, python, *arguments = services_in("compose.redis.yaml")["worker"]["healthcheck"]["test"]
+    assert (kind, python) == ("CMD", "python")
+    options = {"env": environment(redis_url=redis_server.url), "cwd": ROOT, "capture_output": True}
+    assert subprocess.run([sys.executable, *arguments], **options).returncode == 0
+    redis_server.kill()
+    assert subprocess.run([sys.executable, *arguments], **options).returncode == 1

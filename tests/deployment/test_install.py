@@ -6,8 +6,8 @@ import sys
 import sysconfig
 import tomllib
 import venv
+from pathlib import Path
 
-import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -21,46 +21,52 @@ def files_in(folder):
     return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_serves_the_page_with_its_styles_and_data(source, tmp_path):
-    home = tmp_path / "venv"
-    venv.create(home, symlinks=True)
-    (packages,) = home.glob("lib/*/site-packages")
+def install(target, listing, folder):
+    """The command and the package's folder in a new environment, with every file of `listing`."""
+    home = folder / "venv"
+    venv.create(home, symlinks=sys.platform != "win32")
+    paths = sysconfig.get_paths("venv", {"base": home, "platbase": home})
+    scripts, package = Path(paths["scripts"]), Path(paths["purelib"]) / "epidash"
     # Our libraries, but not an editable epidash, which only their own .pth file would add.
-    (packages / "libraries.pth").write_text(sysconfig.get_path("purelib"))
-    if source == "wheel":
-        subprocess.run([*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, ROOT], check=True)
-        (target,) = tmp_path.glob("*.whl")
-        listing = ["git", "ls-files", "--cached", "--others", "--exclude-standard"]
-    else:
-        target = f"git+{ROOT.as_uri()}"
-        listing = ["git", "ls-tree", "-r", "--name-only", "HEAD"]
-    install = [
-        home / "bin" / "python",
-        "-m",
-        "pip",
-        "install",
-        "--ignore-installed",
-        "--no-compile",
-    ]
-    subprocess.run([*install, *OFFLINE, target], check=True, cwd=tmp_path)
+    package.with_name("libraries.pth").write_text(sysconfig.get_path("purelib"))
+    pip = [scripts / "python", "-m", "pip", "install", "--ignore-installed", "--no-compile"]
+    subprocess.run([*pip, *OFFLINE, target], check=True, cwd=folder)
 
-    for name in ("assets", "data"):
-        expected = subprocess.check_output(listing, cwd=ROOT / name, text=True).splitlines()
-        assert files_in(packages / "epidash" / f"_{name}") == set(expected)
-    assert {"py.typed", "__init__.pyi"} <= files_in(packages / "epidash")
-    (packages / "epidash" / "_assets" / "installed.css").write_text("/* installed */")
+    expected = {
+        prefix + path
+        for name, prefix in {"epidash": "", "assets": "_assets/", "data": "_data/"}.items()
+        for path in subprocess.check_output(listing, cwd=ROOT / name, text=True).splitlines()
+    }
+    assert files_in(package) == expected > {"py.typed", "__init__.pyi"}
+    return scripts / "epidash", package
 
-    env = environment(cache_dir=tmp_path / "cache", workers=1)
-    command = [home / "bin" / "epidash", "serve"]
-    with Server(command, tmp_path / "log", env=env, cwd=tmp_path) as server:
+
+def away_from_the_checkout(folder):
+    env = environment(cache_dir=folder / "cache", workers=1)
+    # Python may then keep what it compiles, for the jobs' helper.
+    return {"env": env | {"PYTHONPATH": "", "PYTHONDONTWRITEBYTECODE": ""}, "cwd": folder}
+
+
+def test_a_wheel_serves_the_page_with_its_styles(tmp_path):
+    subprocess.run([*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, ROOT], check=True)
+    (wheel,) = tmp_path.glob("*.whl")
+    listing = ["git", "ls-files", "--cached", "--others", "--exclude-standard"]
+    command, package = install(wheel, listing, tmp_path)
+    (package / "_assets" / "installed.css").write_text("/* installed */")
+
+    with Server([command, "serve"], tmp_path / "log", **away_from_the_checkout(tmp_path)) as server:
         client = session()
         links = re.findall(r'(?:src|href)="/([^"]+)"', client.get(f"{server.url}fit").text)
         assert {"assets/installed.css", "assets/upload.js"} < {link.split("?")[0] for link in links}
         assert [link for link in links if not client.get(server.url + link).ok] == []
         assert 'data-tab":"sir' in client.get(f"{server.url}_dash-layout").text
-    command = [home / "bin" / "epidash", "read", "ternopil"]
-    assert b"2020-03-24" in subprocess.check_output(command, env=env, cwd=tmp_path)
+
+
+def test_a_git_url_gives_every_file_and_a_command_that_finds_its_data(tmp_path):
+    listing = ["git", "ls-tree", "-r", "--name-only", "HEAD"]
+    command, _package = install(f"git+{ROOT.as_uri()}", listing, tmp_path)
+    options = away_from_the_checkout(tmp_path)
+    assert b"2020-03-24" in subprocess.check_output([command, "read", "ternopil"], **options)
 
 
 def test_every_dependency_has_a_pin_that_it_admits():

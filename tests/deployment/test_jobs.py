@@ -1,10 +1,12 @@
-import os
+import sys
+from pathlib import Path
 
+import psutil
 import pytest
 
 from epidash.settings import settings
 from epidash.web.jobs import status
-from epidash.web.store import store
+from epidash.web.store import disk, store
 from tests.deployment.harness import Gate, has_ended, wait_until
 
 
@@ -16,7 +18,9 @@ def gate(tmp_path):
 def test_a_job_has_the_visitors_language_and_files_and_a_low_priority(visit):
     visitor = visit()
     visitor.client.set_cookie("epidash-language", "uk")
-    assert visitor.run("describe") == f"uk demo-start {max(os.nice(0), 10)}"
+    usual = psutil.Process().nice()
+    priority = usual if sys.platform == "win32" else max(usual, 10)
+    assert visitor.run("describe") == f"uk demo-start {priority}"
     token = visitor.upload(b"cases")[1]["token"]
     assert visitor.run(f"read {token}") == "cases"
     assert len(store("cache").entries()) == 1
@@ -54,7 +58,7 @@ def test_the_process_of_a_job_that_is_no_longer_wanted_ends(visit, gate, reason)
     elif reason == "page closed":
         store("jobs-wanted").renew(store("jobs-wanted").entries()[0].key, 0)
     else:
-        settings().cache_dir.rename(gate.path.with_name("wiped"))
+        disk._when_free(lambda: settings().cache_dir.rename(gate.path.with_name("wiped")))
         assert "interrupted" in visitor.outcome(job)
     wait_until(lambda: has_ended(process_id), seconds=30)
 
@@ -63,6 +67,22 @@ def test_a_job_is_stopped_at_the_time_limit(configure, visit, gate):
     configure(max_job_seconds=0.5)
     assert "limit of 0.5 seconds" in visit().run(gate.order)
     assert store("jobs-running").entries() == []
+
+
+def test_a_job_and_its_child_are_stopped_at_the_memory_limit_and_others_go_on(
+    configure, visit, gate, tmp_path
+):
+    bystander = visit()
+    waiting = bystander.start(gate.order)
+    idle = psutil.Process(gate.process_id()).memory_info().rss // 2**20
+    if sys.platform == "linux":
+        assert Path(f"/proc/{gate.process_id()}/oom_score_adj").read_text() == "1000\n"
+    configure(max_job_memory_mb=idle + 500)
+    message = visit().run(f"fill {tmp_path / 'greedy'}")
+    assert f"limit of {idle + 500:,} MB of memory. Try a smaller file" in message
+    wait_until(lambda: has_ended(int((tmp_path / "greedy.child").read_text())), seconds=30)
+    gate.open()
+    assert bystander.outcome(waiting) == f"done: {gate.order}"
 
 
 def test_jobs_beyond_the_limit_wait_and_too_many_are_refused(configure, visit, gate, monkeypatch):

@@ -3,7 +3,7 @@
 import pytest
 from selenium.webdriver import Keys
 
-from tests.deployment.harness import DEMO, Gate, has_ended, serve
+from tests.deployment.harness import DEMO, Gate, has_ended, let_heartbeats_lapse, serve
 
 DROP = """
 const files = new DataTransfer();
@@ -16,7 +16,7 @@ return performance.getEntriesByType("resource").filter((e) => e.name.includes("-
 
 
 @pytest.fixture
-def server(tmp_path):
+def server(configure, tmp_path):
     with serve(DEMO, tmp_path, workers=1, max_upload_mb=1) as server:
         yield server
 
@@ -99,6 +99,7 @@ def test_work_can_be_cancelled_or_overtaken_and_outlasts_a_restart(page, server,
     server.kill()
     type_into(page, "#demo-quick", "while away")
     page.wait_for_text("#server-notice", "cannot be reached")
+    let_heartbeats_lapse()
     server.start()
     page.wait_for_text("#demo-echo", "done: while away")
     page.wait_for_text("#demo-job-message", "interrupted")

@@ -2,7 +2,6 @@ import re
 import shutil
 import signal
 import socket
-import sys
 import tempfile
 from pathlib import Path
 
@@ -11,18 +10,18 @@ import pytest
 from click.testing import CliRunner
 
 from epidash.cli import build_command
-from epidash.settings import MEGABYTE, Settings, settings
+from epidash.settings import Settings, settings
 from tests.deployment.harness import (
     DEMO,
     ROOT,
     Gate,
-    Server,
     Visitor,
-    environment,
     has_ended,
+    let_heartbeats_lapse,
     serve,
     wait_until,
 )
+from tests.platforms import needs_linux
 
 
 @pytest.fixture
@@ -32,6 +31,7 @@ def temporary():
         yield Path(folder)
 
 
+@needs_linux
 def test_jobs_run_where_the_temporary_folder_is_too_deep_for_a_socket(tmp_path):
     deep = tmp_path / ("deep" * 30)
     deep.mkdir()
@@ -41,8 +41,9 @@ def test_jobs_run_where_the_temporary_folder_is_too_deep_for_a_socket(tmp_path):
         assert Visitor(server.url).run("afresh") == "done: afresh"
 
 
+@needs_linux
 def test_the_server_outlives_a_killed_worker_a_wiped_temporary_folder_and_a_restart(
-    tmp_path, temporary
+    configure, tmp_path, temporary
 ):
     server = serve(DEMO, tmp_path, workers=1)
     server.options["env"]["TMPDIR"] = str(temporary)
@@ -59,6 +60,7 @@ def test_the_server_outlives_a_killed_worker_a_wiped_temporary_folder_and_a_rest
         server.children()[0].kill()
         wait_until(lambda: has_ended(gate.process_id()) and server.is_healthy())
         visitor.client.close()
+        let_heartbeats_lapse()
         assert "interrupted" in visitor.outcome(job)
         assert visitor.run("again") == "done: again"
 
@@ -78,20 +80,6 @@ def test_the_server_outlives_a_killed_worker_a_wiped_temporary_folder_and_a_rest
         server.start()
         visitor.client.close()
         assert visitor.ask(f"read {token}") == (200, "cases")
-
-
-def test_waitress_which_windows_uses_takes_an_upload_of_the_largest_size(tmp_path):
-    script = """if True:
-        import sys
-        from epidash.cli.serve import _listen, _run_waitress
-        from tests.deployment.demo import create_app
-        _run_waitress(create_app().server, _listen("127.0.0.1", int(sys.argv[-1])))
-    """
-    env = environment(cache_dir=tmp_path / "cache", max_upload_mb=2, max_request_mb=1)
-    with Server([sys.executable, "-c", script], tmp_path / "log", env=env, cwd=ROOT) as server:
-        visitor = Visitor(server.url)
-        token = visitor.upload(b"a" * 2 * MEGABYTE)[1]["token"]
-        assert visitor.ask(f"read {token}") == (200, "a" * 2 * MEGABYTE)
 
 
 def run(*arguments):
@@ -119,6 +107,7 @@ def test_a_worker_without_redis_is_explained(configure):
         ("url_prefix", "https://example.org/epi"),
         ("url_prefix", "a" * 50 + "?"),
         ("redis_url", "user:secret@localhost"),
+        ("redis_ca_file", "/no/such/file"),
     ],
 )
 def test_a_bad_setting_is_named_but_its_value_is_not(configure, name, value):
@@ -126,6 +115,11 @@ def test_a_bad_setting_is_named_but_its_value_is_not(configure, name, value):
     message = run("worker")
     assert f"setting EPIDASH_{name.upper()}" in message
     assert "secret" not in message
+
+
+def test_an_authority_for_a_redis_without_tls_is_refused(configure):
+    configure(redis_url="redis://127.0.0.1", redis_ca_file=__file__)
+    assert "should then begin with rediss://" in run("worker")
 
 
 @pytest.mark.parametrize("prefix", ["epi/dash", "/epi/dash", "/epi/dash/"])

@@ -4,9 +4,9 @@ import re
 
 import pytest
 
-from epidash.resources import bundled_folder
+from epidash.resources import bundled_folder, fingerprint
 from epidash.web.app import create_app
-from epidash.web.static_files import fingerprint, plotly_address
+from epidash.web.static_files import plotly_address
 from epidash.web.tabs import all_tabs
 
 GZIP = {"Accept-Encoding": "br, gzip"}

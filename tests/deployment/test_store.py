@@ -6,6 +6,7 @@ import pytest
 from epidash.settings import MEGABYTE, settings
 from epidash.web.store import store
 from tests.deployment.harness import wait_until
+from tests.platforms import needs_posix
 
 
 def test_an_entry_comes_back_whole_as_bytes_and_as_a_file(either_store):
@@ -47,6 +48,7 @@ def test_a_write_that_breaks_off_leaves_nothing(either_store):
     assert not list(settings().cache_dir.glob("uploads/*"))
 
 
+@needs_posix
 def test_folders_and_files_are_private_even_if_the_folder_was_open_before(configure):
     folder = settings().cache_dir / "uploads"
     folder.mkdir(parents=True)

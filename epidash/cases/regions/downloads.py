@@ -49,8 +49,21 @@ def download_folder() -> Path:
     return settings().cache_dir / "downloads"
 
 
+other_sources: list[Callable[[str], None]] = []
+"""Each may put a missing file into the folder: a server's other machines may have it."""
+
+
 def downloaded(name: str) -> Path | None:
-    """The file, if it is there and intact. Never uses the network."""
+    """The file, if it is at hand and intact. Never uses the internet."""
+    if path := intact_file(name):
+        return path
+    for fetch in other_sources:
+        fetch(name)
+    return intact_file(name)
+
+
+def intact_file(name: str) -> Path | None:
+    """The file, if it is in the folder and has its checksum."""
     path = download_folder() / name
     try:
         return path if hashlib.sha256(path.read_bytes()).hexdigest() == CHECKSUMS[name] else None

@@ -10,6 +10,7 @@ from epidash.cases.selection import ALL
 from epidash.cases.units import POPULATION_LIMITS
 from epidash.cases.values.diseases import stated_disease
 from epidash.errors import InputError
+from epidash.resources import fingerprint
 from epidash.scenarios.data import example_data
 from epidash.scenarios.files import read_saved_regions
 from epidash.simulation.ages.bands import are_ages
@@ -35,8 +36,9 @@ def regions_as_read(source: Source, column: str | None = None) -> RegionsData | 
     is_as_bundled = source.origin == "example" and not (options or column)
     if is_as_bundled and find_example(source.name).place:
         return example_data(source.name)["regions"]
-    # A file in the server's folder may be replaced by a newer one.
-    stamp = None if source.token else find_example(source.name).path.stat().st_mtime_ns
+    # A file in the server's folder may be replaced by a newer one. Its date would not do:
+    # a worker's copy has another.
+    stamp = None if source.token else fingerprint(find_example(source.name).path)
     found = _read(source.token, source.name, stamp, dict(sorted(options.items())), column)
     if isinstance(found, str):
         raise InputError(found)
@@ -65,7 +67,7 @@ def _saved(token: str) -> RegionsData | None:
 
 @cached
 def _read(
-    token: str | None, name: str, _stamp: int | None, options: Json, column: str | None
+    token: str | None, name: str, _stamp: str | None, options: Json, column: str | None
 ) -> RegionsData | str | None:
     """A problem is returned, so that it is remembered too."""
     progress = reporting_to.get()

@@ -104,13 +104,13 @@ def _report(job: str | None) -> dict[str, Any]:
 
 
 def _dispatch(order: Order) -> None:
-    url = settings().redis_url
+    url = settings().redis_address
     if url is None:
         threading.Thread(target=supervise, args=(order,), daemon=True).start()
     else:
         from epidash.web.jobs.celery import send  # An optional dependency.
 
-        send(order, url.get_secret_value())
+        send(order, url)
 
 
 JOB_MANAGER = _JobManager(cache_by=None)

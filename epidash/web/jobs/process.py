@@ -15,6 +15,7 @@ import time
 from collections.abc import Callable
 from multiprocessing import forkserver
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import orjson
@@ -96,6 +97,10 @@ def _run(order: Order, environment: dict[str, str], pipe: Connection) -> None:
     threading.Thread(target=_exit_with_supervisor, daemon=True).start()
     if sys.platform != "win32":
         os.nice(max(_NICENESS - os.nice(0), 0))  # So that sliders stay quick.
+    if sys.platform == "linux":
+        # If the machine or container runs out of memory, a job is ended and not the server.
+        with contextlib.suppress(OSError):
+            Path("/proc/self/oom_score_adj").write_bytes(b"1000")
     _adopt(environment)
     with serving(Visitor(order.browser, order.language)):
         try:

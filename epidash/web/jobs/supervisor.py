@@ -1,4 +1,4 @@
-"""Sees one job through: its turn, its process, its time limit. Runs as a thread."""
+"""Sees one job through: its turn, its process, its limits. Runs as a thread."""
 
 import contextlib
 import random
@@ -8,9 +8,10 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import orjson
+import psutil
 
 from epidash.i18n import _, format_number
-from epidash.settings import settings
+from epidash.settings import MEGABYTE, settings
 from epidash.web.failures import explain
 from epidash.web.jobs import status
 from epidash.web.jobs.process import OUTCOME, Order, start_process
@@ -18,6 +19,7 @@ from epidash.web.store import store
 from epidash.web.visitor import Visitor, serving
 
 _TICK_SECONDS = 0.2
+_FAMILY_SECONDS = 1
 
 
 class _Unwanted(Exception):
@@ -71,30 +73,67 @@ def _run(order: Order) -> bytes:
         try:
             while not wait([starting], _TICK_SECONDS).done:
                 _beat(order.job, None, "")
-            return _follow(order.job, starting.result()[1])
+            return _follow(order.job, *starting.result())
         finally:
             process, pipe = starting.result()
+            for member in _family(process):
+                with contextlib.suppress(psutil.Error):
+                    member.kill()
             process.kill()
             process.join()
             pipe.close()
 
 
-def _follow(job: str, pipe: Any) -> bytes:
-    limit = settings().max_job_seconds
-    deadline = time.monotonic() + limit
+def _follow(job: str, process: Any, pipe: Any) -> bytes:
+    started, memory = time.monotonic(), _resident_bytes(process)
     share, text = None, ""
-    while time.monotonic() < deadline:
+    while not (refusal := _limit_passed(time.monotonic() - started, next(memory))):
         _beat(job, share, text)
-        if pipe.poll(_TICK_SECONDS):
-            try:
-                report = pipe.recv_bytes()
-            except (EOFError, OSError):
-                return status.failure(status.interrupted())
-            if report[:1] == OUTCOME:
-                return report[1:]
+        try:
+            # On Windows it is the poll that fails when the process has died.
+            report = pipe.recv_bytes() if pipe.poll(_TICK_SECONDS) else None
+        except (EOFError, OSError):
+            return status.failure(status.interrupted())
+        if report and report[:1] == OUTCOME:
+            return report[1:]
+        if report:
             share, text = orjson.loads(report[1:])
-    message = _(
-        "The calculation was stopped at this server’s limit of {seconds} seconds. "
-        "Try fewer runs, a shorter period or fewer free parameters."
-    )
-    return status.failure(message.format(seconds=format_number(limit, 6)))
+    return status.failure(refusal)
+
+
+def _limit_passed(seconds: float, memory: int) -> str | None:
+    limits = settings()
+    if seconds >= limits.max_job_seconds:
+        return _(
+            "The calculation was stopped at this server’s limit of {seconds} seconds. "
+            "Try fewer runs, a shorter period or fewer free parameters."
+        ).format(seconds=format_number(limits.max_job_seconds, 6))
+    if memory > limits.max_job_memory_mb * MEGABYTE:
+        return _(
+            "The calculation was stopped because it needs more than this server’s limit of "
+            "{limit} MB of memory. Try a smaller file, fewer regions or fewer runs, or ask the "
+            "server’s administrator to raise the limit."
+        ).format(limit=format_number(limits.max_job_memory_mb, 6))
+    return None
+
+
+def _family(process: Any) -> list[psutil.Process]:
+    """The job's process and those that it has started, such as a workbook's reader."""
+    with contextlib.suppress(psutil.Error):
+        if process.is_alive():
+            job = psutil.Process(process.pid)
+            return [job, *job.children(recursive=True)]
+    return []
+
+
+def _resident_bytes(process: Any) -> Iterator[int]:
+    """Watched from outside: of the three systems, only Linux enforces a process's own limit."""
+    while True:
+        # Finding children means listing all of the machine's processes, so it is done seldom.
+        family, stale = _family(process), time.monotonic() + _FAMILY_SECONDS
+        while time.monotonic() < stale:
+            total = 0
+            for member in family:
+                with contextlib.suppress(psutil.Error):
+                    total += member.memory_info().rss
+            yield total

@@ -14,6 +14,7 @@ from epidash.web.callbacks import on_input
 from epidash.web.jobs import Progress, job_callback, job_status
 from epidash.web.mobility_page.state import MobilityState
 from epidash.web.results import note, showing_problems
+from epidash.web.shared_downloads import share_downloads
 from epidash.web.state import open_page, update_state
 from epidash.web.storage import stored_file
 from epidash.web.uploads import upload_box, upload_id, upload_message_id
@@ -74,6 +75,7 @@ def _download(progress: Progress, clicks: int | None) -> str:
     if not clicks:
         raise PreventUpdate
     downloads.download(lambda done, total: progress(done / total, _("Downloading…")))
+    share_downloads()
     return secrets.token_hex(4)
 
 

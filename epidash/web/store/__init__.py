@@ -11,17 +11,26 @@ from epidash.settings import settings
 from epidash.web.store.base import Store
 from epidash.web.store.disk import COPIES, DiskStore
 
-Purpose = Literal["cache", "uploads", "jobs-wanted", "jobs-running", "jobs-progress", "jobs-done"]
+Purpose = Literal[
+    "cache",
+    "uploads",
+    "shared-downloads",
+    "jobs-ordered",
+    "jobs-wanted",
+    "jobs-running",
+    "jobs-progress",
+    "jobs-done",
+]
 _SWEEP_SECONDS = 60
 
 
 def store(purpose: Purpose) -> Store:
-    url = settings().redis_url
+    url = settings().redis_address
     if url is None:
         return DiskStore(settings().cache_dir / purpose)
     from epidash.web.store.redis import RedisStore  # An optional dependency.
 
-    return RedisStore(url.get_secret_value(), purpose)
+    return RedisStore(url, purpose)
 
 
 def keep_sweeping() -> None:

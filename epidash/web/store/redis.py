@@ -1,8 +1,10 @@
 """A Redis string per entry, for several machines."""
 
 import contextlib
+import logging
 import math
 import secrets
+import threading
 import time
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -10,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import redis
+from flask import has_request_context
 
 from epidash.settings import MEGABYTE, settings
 from epidash.web.store.base import Entry
@@ -17,11 +20,46 @@ from epidash.web.store.disk import COPIES, DiskStore
 
 _CHUNK_BYTES = 4 * MEGABYTE
 _ABANDONED_SECONDS = 600
+_SKIPPED_SECONDS = 60
+_RETRY_SECONDS = 0.5
+_log = logging.getLogger("epidash")
+
+
+def timeouts() -> dict[str, float]:
+    """A request gives up on Redis soon, because somebody waits. A job has more to lose."""
+    return {"socket_timeout": 2 if has_request_context() else 10, "socket_connect_timeout": 2}
 
 
 @cache
-def _client(url: str) -> Any:
-    return redis.Redis.from_url(url, socket_timeout=10, socket_connect_timeout=2)
+def _client(url: str, **options: Any) -> Any:
+    return redis.Redis.from_url(url, **options)
+
+
+@cache
+def _outage(url: str) -> threading.Lock:
+    """Held while requests skip this Redis."""
+    return threading.Lock()
+
+
+def _skip_until_it_answers(url: str, error: Exception) -> None:
+    """Leaves the waiting to one thread, or a Redis that hangs would hold up every request."""
+    client, outage = _client(url, **timeouts()), _outage(url)
+
+    def watch() -> None:
+        deadline = time.monotonic() + _SKIPPED_SECONDS
+        try:
+            while time.monotonic() < deadline:
+                with contextlib.suppress(redis.RedisError):
+                    client.ping()
+                    return
+                time.sleep(_RETRY_SECONDS)
+        finally:
+            outage.release()
+
+    if outage.acquire(blocking=False):
+        # The text of a failed connection quotes neither data nor the password.
+        _log.error("Redis is out of reach: %s", error)
+        threading.Thread(target=watch, name="redis-watcher", daemon=True).start()
 
 
 class RedisStore:
@@ -31,9 +69,13 @@ class RedisStore:
 
     @contextlib.contextmanager
     def _connection(self) -> Iterator[Any]:
+        if has_request_context() and _outage(self._url).locked():
+            raise OSError("Redis was out of reach a moment ago")
         try:
-            yield _client(self._url)
+            yield _client(self._url, **timeouts())
         except redis.RedisError as error:
+            if isinstance(error, redis.ConnectionError | redis.TimeoutError):
+                _skip_until_it_answers(self._url, error)
             raise OSError("Redis is full or out of reach") from error
 
     def write(self, key: str, chunks: Iterable[bytes], seconds: float) -> None:
@@ -49,8 +91,11 @@ class RedisStore:
                         raise OSError("Redis dropped the start of the entry")
                 steps = client.pipeline().rename(unfinished, name)
                 steps.pexpire(name, math.ceil(1000 * seconds)).execute()
-            finally:
+            except redis.TimeoutError:
+                raise  # Tidying up would wait as long again, and the rest expires anyway.
+            except BaseException:
                 client.delete(unfinished)
+                raise
 
     def read(self, key: str) -> bytes | None:
         with self._connection() as client:
