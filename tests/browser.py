@@ -3,12 +3,12 @@
 import json
 import os
 import shutil
+import time
 
 from selenium import webdriver
-from selenium.common.exceptions import WebDriverException
+from selenium.common.exceptions import TimeoutException, WebDriverException
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
-from selenium.webdriver.support.wait import WebDriverWait
 
 PATIENCE_SECONDS = 60
 # Chromium loads these in advance, such as its address bar's menu, at twice the cost of a start.
@@ -69,8 +69,16 @@ class Dashboard:
 
     def until(self, condition, what=""):
         """The first true result; an element that is missing or being replaced means not yet."""
-        wait = WebDriverWait(self.driver, PATIENCE_SECONDS, 0.1, [WebDriverException])
-        return wait.until(lambda driver: condition(), what)
+        started, error = time.monotonic(), None
+        while (waited := time.monotonic() - started) < PATIENCE_SECONDS:
+            try:
+                if result := condition():
+                    return result
+            except WebDriverException as not_yet:
+                error = not_yet
+            # Asking takes processor time from the very work that is awaited.
+            time.sleep(min(0.1 + waited / 5, 1))
+        raise TimeoutException(what) from error
 
     def wait_until_quiet(self):
         """Until the page has not changed for a second and no callback is under way."""

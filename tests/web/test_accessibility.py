@@ -6,7 +6,8 @@ from epidash.i18n import LANGUAGES
 from epidash.web.tabs import all_tabs
 
 AXE = (files("selenium_axe_python") / "axe-core" / "axe.min.js").read_text("utf-8")
-SERIOUS = """return axe.run(arguments[0]).then(({violations}) => violations
+SERIOUS = """return axe.run(arguments[0], {resultTypes: ["violations"]})
+    .then(({violations}) => violations
     .filter(({impact}) => ["serious", "critical"].includes(impact))
     .map(({id, nodes}) => [id, nodes.slice(0, 3).map(({html}) => html.slice(0, 160))]))"""
 COLLISIONS = """
