@@ -12,6 +12,7 @@ from epidash.cases.columns.roles import PARTS, role_of
 from epidash.cases.counts.assemble import Counted, count_cases, name_of_file
 from epidash.cases.counts.delays import event_days
 from epidash.cases.counts.grid import regular_series
+from epidash.cases.files.extents import check_grid
 from epidash.cases.findings import Log
 from epidash.cases.notes import listing
 from epidash.cases.rows.dated import Rows, filtered_rows
@@ -211,6 +212,9 @@ class Dataset:
     def _read_all(self, progress: Progress = no_progress) -> _Read:
         if self._all is None:
             quick: dict[str, CaseSeries] = {}
+            if self.rows.places:
+                times = self.rows.times
+                check_grid(len(times.calendar), len(self.regions), len(times.days))
             if len(self.regions) > 1:
                 with suppress(InputError):
                     quick = regular_series(self.rows, self.counted)

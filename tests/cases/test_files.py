@@ -3,16 +3,21 @@
 import gzip
 import subprocess
 import sys
+import tracemalloc
 
+import pandas as pd
 import pytest
 
 from epidash.cases import read_cases, read_table
-from epidash.cases.read import inspect_cases
+from epidash.cases.read import inspect_cases, read_dataset
+from epidash.cases.regions import read_region
 from epidash.cases.selection import Question, Selection
 from epidash.errors import InputError
 from epidash.settings import settings
+from epidash.simulation.ages.files import read_contacts
 from tests.cases.samples import DAYS, NEW, OTHER, as_dict, expected, rows, write_workbook
 from tests.cases.workbooks import ods_cell, ods_of, xls, xlsb, xlsx, zipped
+from tests.platforms import needs_linux
 
 PLAIN = "date,cases\n" + rows("{d},{n}")
 CELLS = [["date", "cases"], *zip(DAYS, NEW, strict=True)]
@@ -149,6 +154,25 @@ def test_long_lines_are_read(read):
     assert as_dict(read(text)) == expected()
 
 
+def test_few_rows_that_would_make_a_huge_matrix_are_refused(tmp_path):
+    cases, flows, contacts = (tmp_path / name for name in ("cases", "flows", "contacts"))
+    days = pd.date_range("2000-01-01", periods=5000).strftime("%F")
+    cases.write_text("date,region,cases\n" + "".join(f"{d},R{n},1\n" for n, d in enumerate(days)))
+    flows.write_text("home,R0,R1\nR0,900,100\nR1,50,1950\n")
+    with pytest.raises(InputError, match="5,000 regions and 5,000 dates"):
+        read_dataset(cases).table()
+    with pytest.raises(InputError, match="5,000 regions and 5,000 dates"):
+        read_region(flows, cases=cases)
+    pairs = "".join(f"{n},{n},1\n" for n in range(5000))
+    contacts.write_text("age_person,age_contact,contacts\n" + pairs)
+    tracemalloc.start()
+    with pytest.raises(InputError, match="not an age band"):
+        read_contacts(contacts)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 5000 * 5000 * 8 / 4
+
+
 def test_the_size_limit_is_a_setting_and_holds_after_unpacking(read, monkeypatch, request):
     request.addfinalizer(settings.cache_clear)
     monkeypatch.setenv("EPIDASH_MAX_UPLOAD_MB", "0.01")
@@ -173,7 +197,6 @@ for path in sys.argv[2:]:
         print(error)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024)
 """
-needs_a_memory_cap = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces one")
 
 
 def read_under_a_cap(files, folder, spare_mb):
@@ -190,13 +213,16 @@ def repeated(cell, rows=1):
     return ods_of(f'<table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-row>')
 
 
-@needs_a_memory_cap
+@needs_linux
 def test_files_that_would_exhaust_memory_are_refused_within_200_mb(tmp_path):
+    long_header, dense = "date,cases" + ",x" * 10_000, rows("{d},{n}" + ",1" * 200)
     files = {
         "more than 250 MB": gzip.compress(b"2020-03-01,1\n" * 80_000) * 2000,
         "span more than 100 years": b"date,cases\n0001-01-01,1\n9999-12-31,2\n",
         "row 1048576 and column 16384": xlsx({(0, 0): "date", (1_048_575, 16_383): 1}),
         "row 90000 and column 1000": repeated(ods_cell(1, 1000), 90_000),
+        "10,002 columns, and a great many rows": f"{long_header}\n{rows('{d},{n}') * 200}".encode(),
+        "202 columns, and a great many": (long_header[:410] + "\n" + dense + "\n" * 10**6).encode(),
         "too much memory": xlsb({(0, 0): "date", (1_048_575, 16_383): 1}),
     }
     refusals, __ = read_under_a_cap(files.values(), tmp_path, 200)
@@ -204,7 +230,7 @@ def test_files_that_would_exhaust_memory_are_refused_within_200_mb(tmp_path):
         assert message in refusal
 
 
-@needs_a_memory_cap
+@needs_linux
 def test_a_small_workbook_that_grows_in_memory_is_stopped_early(tmp_path, monkeypatch):
     """Each asks for 500 MB or more, which the cap would allow them to take."""
     monkeypatch.setenv("EPIDASH_MAX_UPLOAD_MB", "10")

@@ -12,6 +12,7 @@ import pandas as pd
 from pandas.api.types import is_string_dtype
 
 from epidash.cases.files.encoding import open_text
+from epidash.cases.files.extents import check_short_rows
 from epidash.cases.files.header import Header, cell_type
 from epidash.cases.files.source import Source
 from epidash.cases.values.text import joined_categories, tidy
@@ -152,6 +153,7 @@ class Body:
             characters += len(block)
             self.progress(1 - left + 0.75 * left * min(characters / self.source.size, 1))
             start, self._lines = self._lines, self._lines + block.count("\n")
+            check_short_rows(self._lines, len(self.header.names), characters)
             picked = None if lines is None else _between(lines, start, self._lines)
             if picked is None or len(picked) == self._lines - start:
                 yield block

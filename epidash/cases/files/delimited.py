@@ -6,11 +6,14 @@ from collections import Counter
 from itertools import islice
 from typing import IO, Any
 
+import pandas as pd
+
 from epidash.cases.files.body import Body, open_quote, too_many_cells
 from epidash.cases.files.encoding import checked_encoding, detect_encoding, open_text
+from epidash.cases.files.extents import check_short_rows
 from epidash.cases.files.header import HEAD_ROWS, Header, cell_type, find_header
 from epidash.cases.files.source import Source
-from epidash.cases.files.table import SAMPLE_ROWS, Table, body_cells
+from epidash.cases.files.table import SAMPLE_ROWS, Table, categorised
 from epidash.cases.values.numbers import is_number
 from epidash.cases.values.text import distinct, tidy
 from epidash.errors import input_error
@@ -40,7 +43,8 @@ def delimited_table(source: Source, encoding: str | None, progress: Progress) ->
     rows = [row for row, line in records]
     header = find_header(rows)
     skipped_lines = records[header.rows - 1][1] if header.rows else 0
-    sample = body_cells(rows, header)
+    check_short_rows(len(rows), len(header.names), len(text))
+    sample = _body_cells(rows, header)
     repetitive = frozenset(
         name
         for name in header.names
@@ -70,6 +74,14 @@ def _whole_lines(stream: IO[str]) -> str:
         text += more
     # A line too long for the sample has too many columns, or is no table: its start shows which.
     return text + stream.readline(_SAMPLE_CHARACTERS)
+
+
+def _body_cells(rows: list[list[str]], header: Header) -> pd.DataFrame:
+    """The rows below the header, cut or padded to its width."""
+    width = len(header.names)
+    body = [[*row[:width], *[""] * (width - len(row))] for row in rows[header.rows :]]
+    index = pd.RangeIndex(header.rows + 1, len(rows) + 1)
+    return categorised(pd.DataFrame(body, index=index, columns=header.names, dtype=object))
 
 
 def _reader(lines: list[str], separator: str) -> Any:

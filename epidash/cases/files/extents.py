@@ -1,7 +1,7 @@
-"""How far the sheets of XLSX and ODS workbooks reach, found before they are loaded.
+"""How far a table reaches, found before it is loaded.
 
-A sheet is held as a full rectangle, so one stray cell in a tiny file can ask for gigabytes. The
-reader would be stopped, but could not say where that cell is.
+A table is held as a full rectangle, so a few stray cells in a tiny file can ask for gigabytes. The
+reader of a workbook would be stopped, but could not say where they are, so XML is searched first.
 """
 
 import re
@@ -10,6 +10,7 @@ from typing import IO
 
 from epidash.cases.files.source import blocks
 from epidash.errors import input_error
+from epidash.i18n import format_fixed
 from epidash.settings import MEGABYTE, settings
 
 _XLSX_CELL = re.compile(rb"<(?:\w+:)?c\b[^>]*?\br=[\"']([A-Za-z]+)(\d+)[\"'][^>]*(?<!/)>")
@@ -18,8 +19,34 @@ _ODS_REPEATS = re.compile(rb"-repeated\s*=\s*[\"'](\d{1,12})")
 _BYTES_PER_CELL = 16
 
 
+def _is_too_large(cells: int, written: int = 0) -> bool:
+    """Whether so many cells are too many, given how many of them the file spells out."""
+    return (cells - 4 * written) * _BYTES_PER_CELL > settings().max_upload_mb * MEGABYTE
+
+
+def check_short_rows(rows: int, columns: int, characters: int) -> None:
+    """Refuses a text whose rows, filled up to the header's length, would be mostly blanks."""
+    if _is_too_large(rows * columns, characters):
+        raise input_error(
+            "The table has {columns} columns, and a great many rows that are far shorter or "
+            "empty. Remove the unused columns and rows.",
+            columns=format_fixed(columns),
+        )
+
+
+def check_grid(dates: int, regions: int, rows: int) -> None:
+    """Refuses few rows that would make a huge table of dates by regions."""
+    if _is_too_large(dates * regions, rows):
+        raise input_error(
+            "The file has {regions} regions and {dates} dates, which is too many to hold at once. "
+            "Keep only those you need.",
+            regions=format_fixed(regions),
+            dates=format_fixed(dates),
+        )
+
+
 def check_area(height: int, width: int) -> None:
-    if height * width * _BYTES_PER_CELL > settings().max_upload_mb * MEGABYTE:
+    if _is_too_large(height * width):
         raise input_error(
             "A sheet reaches to row {row} and column {column}, which is too large. "
             "Delete stray cells outside the table, or save the table as CSV.",

@@ -6,7 +6,6 @@ from typing import TypeVar
 
 import pandas as pd
 
-from epidash.cases.files.header import Header
 from epidash.cases.findings import Findings
 from epidash.cases.values.text import as_categories, as_text, distinct
 
@@ -82,14 +81,6 @@ class Table:
     def reshaped(self, cells: pd.DataFrame, sample_rows: int = SAMPLE_ROWS) -> "Table":
         """Returns the table with other cells, which are held in memory."""
         return replace(self, sample=cells.head(sample_rows), load=loader_of(cells), load_whole=None)
-
-
-def body_cells(rows: Sequence[Sequence[str]], header: Header) -> pd.DataFrame:
-    """The rows below the header, cut or padded to its width."""
-    width = len(header.names)
-    body = [[*row[:width], *[""] * (width - len(row))] for row in rows[header.rows :]]
-    index = pd.RangeIndex(header.rows + 1, len(rows) + 1)
-    return categorised(pd.DataFrame(body, index=index, columns=header.names, dtype=object))
 
 
 def categorised(cells: pd.DataFrame) -> pd.DataFrame:

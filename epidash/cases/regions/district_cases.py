@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from epidash.cases.columns.roles import role_of
+from epidash.cases.files.extents import check_grid
 from epidash.cases.notes import Note, listing, note
 from epidash.cases.read import read_dataset, without_questions
 from epidash.cases.regions.names import DistrictIndex, list_all
@@ -63,6 +64,7 @@ def read_district_cases(
             remarks.append(note("The cases come from the column “{name}”.", name=heading))
         reports = pd.MultiIndex.from_arrays([table.index, table[district]])
         _refuse_repeats(reports)
+        check_grid(table.index.nunique(), table[district].nunique(), len(table))
         cells = table[values].set_axis(reports).unstack(fill_value="")
     _refuse_repeats(cells.index)
     kind = kind or next((known for known in COUNT_KINDS if known == role_of(heading).kind), None)

@@ -147,8 +147,10 @@ def _matrix(table: pd.DataFrame) -> pd.DataFrame:
             first=first,
             second=second,
         )
+    # The bands are checked first, since thousands of other labels would make a huge matrix.
+    rows, columns = (list(map(str, adjoining_bands(axis))) for axis in pairs.levels)
     cells = numbers_in(table[counts], counts=False).iloc[:, 0].set_axis(pairs).unstack()
-    rows, columns = (list(map(str, adjoining_bands(axis))) for axis in cells.axes)
+    cells = cells.reindex(index=pairs.levels[0], columns=pairs.levels[1])
     return pd.DataFrame(cells.to_numpy(), rows, columns)
 
 
