@@ -1,6 +1,6 @@
 // Lets the Fitting tab offer the model that was typed in another tab, and keep what was entered there.
-window.dash_clientside = window.dash_clientside || {};
-window.dash_clientside.fitting = {
+window.dash_clientside ??= {};
+dash_clientside.fitting = {
   typedModel: () =>
     Object.keys(epidash.config.tabs)
       .filter((tab) => tab !== "fit")

@@ -1,14 +1,18 @@
-// Packs files into a zip archive without compressing them, and returns the archive's pieces.
-epidash.zip = async (files, nameOf) => {
+// The CRC-32 of bytes, as zip archives and PNG pictures have it.
+epidash.checksum = (() => {
   const table = Int32Array.from({ length: 256 }, (_, byte) => {
     for (let bit = 0; bit < 8; bit++) byte = (byte >>> 1) ^ (byte & 1 ? 0xedb88320 : 0);
     return byte;
   });
-  const checksum = (bytes) => {
+  return (bytes) => {
     let crc = -1;
     for (let at = 0; at < bytes.length; at++) crc = table[(crc ^ bytes[at]) & 255] ^ (crc >>> 8);
     return ~crc;
   };
+})();
+
+// Packs files into a zip archive without compressing them, and returns the archive's pieces.
+epidash.zip = async (files, nameOf) => {
   const short = (number) => [number & 255, (number >>> 8) & 255];
   const long = (number) => [...short(number), ...short(number >>> 16)];
   const zeros = (count) => Array(count).fill(0);
@@ -17,7 +21,7 @@ epidash.zip = async (files, nameOf) => {
   let offset = 0;
   for (const file of files) {
     const name = new TextEncoder().encode(nameOf(file));
-    const crc = checksum(new Uint8Array(await file.arrayBuffer()));
+    const crc = epidash.checksum(new Uint8Array(await file.arrayBuffer()));
     // Version 2.0, a name in UTF-8, no compression, 1 January 1980.
     const format = [20, 0x800, 0, 0, 33].flatMap(short);
     const entry = [...format, ...[crc, file.size, file.size].flatMap(long), ...short(name.length), ...zeros(2)];

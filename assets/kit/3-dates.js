@@ -15,6 +15,8 @@
     return iso(Math.min(Date.UTC(year, month - 1 + months, day), Date.UTC(year, month + months, 0)));
   }
 
+  epidash.addDays = addDays;
+  epidash.daysBetween = (first, last) => (Date.parse(last) - Date.parse(first)) / DAY_MS;
   epidash.isDate = (value) => /^[12]\d{3}-\d\d-\d\d$/.test(value) && iso(value) === value;
 
   // English names the month, since its readers disagree on whether 4/5 is in April or in May.

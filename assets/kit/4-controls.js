@@ -3,7 +3,6 @@
   const h = React.createElement;
   const TYPING_MS = 700;
   const POSITIONS = 200;
-  const DAY_MS = 86400000;
 
   function useBinding({ id, path, value: given, setProps }) {
     const stored = epidash.useValue(path);
@@ -196,19 +195,18 @@
     const [value, set] = useBinding(props);
     const [helpButton, helpText] = useHelp(props);
     const startDate = epidash.useValue(props.kind === "day" ? ["start_date"] : null);
-    const origin = epidash.isDate(startDate) ? Date.parse(startDate) : NaN;
-    const isNumber = props.kind === "number" || (props.kind === "day" && isNaN(origin));
+    const isNumber = props.kind === "number" || (props.kind === "day" && !epidash.isDate(startDate));
     const kind = isNumber ? "number" : props.kind;
     const unit = props.kind === "day" && isNumber ? epidash.text("day") : props.unit;
     const isDay = kind === "day" && typeof value === "number";
-    const date = isDay ? (new Date(origin + value * DAY_MS).toJSON()?.slice(0, 10) ?? null) : value;
+    const date = isDay ? (epidash.addDays(startDate, value) ?? null) : value;
     const problem = isNumber ? complaint(value, limits, false) : ["date", "day"].includes(kind) && dateComplaint(date);
     const isPossible = epidash.useValue(props.requires) !== undefined || !props.requires;
     const isTicked = Boolean(value) && isPossible;
     const id = React.useId();
     const attributes = { id, "aria-label": hideLabel ? label : undefined };
     const typed = { ...attributes, placeholder, "aria-invalid": Boolean(problem) };
-    const setDay = (text) => set(epidash.isDate(text) ? (Date.parse(text) - origin) / DAY_MS : text);
+    const setDay = (text) => set(epidash.isDate(text) ? epidash.daysBetween(startDate, text) : text);
     const input = {
       number: () => numberInput(value, set, limits, typed),
       text: () =>

@@ -91,12 +91,7 @@
     const dotsPerMetre = Math.round(dpi / 0.0254);
     [9, 0x70485973, dotsPerMetre, dotsPerMetre].forEach((word, at) => chunk.setUint32(4 * at, word));
     chunk.setUint8(16, 1);
-    let check = ~0;
-    for (const byte of new Uint8Array(chunk.buffer, 4, 13)) {
-      check ^= byte;
-      for (let bit = 0; bit < 8; bit++) check = (check >>> 1) ^ (check & 1 ? 0xedb88320 : 0);
-    }
-    chunk.setInt32(17, ~check);
+    chunk.setInt32(17, epidash.checksum(new Uint8Array(chunk.buffer, 4, 13)));
     return new Blob([png.slice(0, HEADER_BYTES), chunk, png.slice(HEADER_BYTES)], { type: png.type });
   }
 

@@ -4,12 +4,9 @@
   const h = React.createElement;
   const LEGEND_WIDTH = 76;
   const MARGIN = 6;
-  const DAY_MS = 86400000;
   const SLOWEST_DAYS_PER_SECOND = 8;
   const LONGEST_PLAY_SECONDS = 20;
   const HALO = { strokeWidth: 3.5, strokeLinejoin: "round", paintOrder: "stroke" };
-  const dateStyle = (language) =>
-    language === "en-GB" ? { dateStyle: "medium" } : { day: "2-digit", month: "2-digit", year: "numeric" };
   const SELECTED = ["view", "district"];
 
   const select = (key) => epidash.edit(SELECTED, epidash.state().view?.district === key ? null : key);
@@ -165,12 +162,8 @@
     const run = frames.runs[Number(isBaseline)];
     const lastDay = run.incidence.length - 1;
     const { day, isPlaying, toggle, goTo } = usePlayer(lastDay, frames.firstShown);
-    const dates = React.useMemo(
-      () => new Intl.DateTimeFormat(texts.language, { ...dateStyle(texts.language), timeZone: "UTC" }),
-      [texts],
-    );
     const dayName = frames.startDate
-      ? dates.format(Date.parse(frames.startDate) + day * DAY_MS)
+      ? epidash.formatDate(epidash.addDays(frames.startDate, day))
       : fill(texts.dayNumber, day);
     const title = fill(isBaseline ? texts.baselineTitle : texts.title, dayName);
 

@@ -9,5 +9,6 @@
     box.setSelectionRange(start, start + (lines[problem.line - 1] ?? "").length);
     box.scrollTop = ((problem.line - 0.5) * box.scrollHeight) / Math.max(lines.length, box.rows) - box.clientHeight / 2;
   }
-  window.dash_clientside = { ...window.dash_clientside, modelEditor: { selectLine } };
+  window.dash_clientside ??= {};
+  dash_clientside.modelEditor = { selectLine };
 })();

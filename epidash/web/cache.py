@@ -39,6 +39,11 @@ reporting_to: ContextVar[Progress] = ContextVar("reporting_to", default=no_progr
 """Where a `cached` function tells how far it has come. As an argument it would be in the key."""
 
 
+def report_as(progress: Progress, text: str) -> None:
+    """Has `cached` functions tell `progress` their share, with `text` in place of their own."""
+    reporting_to.set(lambda share, _stage="": progress(share, text))
+
+
 def cached(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """For a module-level function whose result follows from its arguments and the language.
 

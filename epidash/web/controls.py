@@ -82,6 +82,12 @@ def select(path: Path | None, label: str, options: Mapping[Any, str], **props: A
     return _bound(Field, path, label, kind="select", options=list(options.items()), **props)
 
 
+def alphabetical(options: Mapping[Any, str]) -> dict[Any, str]:
+    """By their labels, with Ägypten under A, and the Ukrainian І and Є in their places."""
+    plain = str.maketrans("äöüéôіїєґ", "aoueoииег")
+    return dict(sorted(options.items(), key=lambda pair: pair[1].casefold().translate(plain)))
+
+
 def toggle(path: Path | None, label: str, **props: Any) -> Component:
     """A tick box. With `requires`, the steps of a path, it is clear while nothing is there."""
     return _bound(Field, path, label, kind="toggle", **props)

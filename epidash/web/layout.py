@@ -1,12 +1,15 @@
 """The arrangement that every tab's page has."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
-from dash import html
+from dash import Input, Output, html
 from dash.development.base_component import Component
 
+from epidash.errors import InputError
 from epidash.i18n import _
+from epidash.web.callbacks import Decorator, Function, on_state
 from epidash.web.components import SubTabs, WhileShown
 from epidash.web.controls import toggle
 from epidash.web.results import chart_card, grid, note, summary_box
@@ -57,7 +60,8 @@ def sub_tabs(key: str, *tabs: SubTab, label: str | None = None) -> Component:
     """Shows one of `tabs` at a time. The browser remembers which, under `key`.
 
     The charts of a hidden sub-tab are not drawn, but its callbacks run: put costly ones in a
-    `Panel`. `label` names the row of sub-tabs for screen readers.
+    `Panel` or in `while_shown`.
+    `label` names the row of sub-tabs for screen readers.
     """
     return SubTabs(
         path=[key],
@@ -68,6 +72,24 @@ def sub_tabs(key: str, *tabs: SubTab, label: str | None = None) -> Component:
 
 
 def while_shown(id: str) -> Component:
-    """A place in a sub-tab for a callback to fill, which `open` of `{id}-shown` tells when to."""
-    content = html.Div(note(_("Working…")), id=id, className="panel-body")
+    """A place in a sub-tab for `fills_while_shown`. `open` of `{id}-shown` says if it is shown."""
+    content = html.Div(working(), id=id, className="panel-body")
     return WhileShown(id=f"{id}-shown", children=content, open=False)
+
+
+def fills_while_shown(id: str) -> Decorator:
+    """Fills `while_shown(id)` with `work(state)` whenever it is shown or the state changes."""
+    register = on_state(Output(id, "children"), Input(f"{id}-shown", "open"))
+    return lambda work: register(partial(while_shown_content, work))
+
+
+def while_shown_content(work: Function, state: Any, is_open: bool) -> Any:
+    """A hidden place is emptied, so that it never opens on the results of earlier inputs."""
+    try:
+        return work(state) if is_open else working()
+    except InputError:  # the live view shows the message
+        return []
+
+
+def working() -> Component:
+    return note(_("Working…"))

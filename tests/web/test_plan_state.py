@@ -1,6 +1,7 @@
 """Which of a plan's inputs follow the user to other counts."""
 
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -8,6 +9,7 @@ from epidash.cases import CaseData
 from epidash.errors import InputError
 from epidash.scenarios.data import example_data
 from epidash.web.data_bar.source import Source
+from epidash.web.layout import while_shown_content
 from epidash.web.plan_page.results import sub_tab_content
 from epidash.web.plan_page.state import CARRIED
 from epidash.web.tabs import all_tabs, state_showing
@@ -89,7 +91,9 @@ def test_shares_are_typed_in_percent_and_come_back_so():
 def test_a_plan_that_is_refused_leaves_its_sub_tabs_empty(monkeypatch):
     monkeypatch.setattr("epidash.web.cache.current_browser", lambda: "browser")
     state = reading(None)
-    assert sub_tab_content("options", state)
+    fill = partial(while_shown_content, partial(sub_tab_content, "options"))
+    assert fill(state, True)
+    assert fill(state, False).children == "Working…"
     for disease in (None, "ari"):
         refused = state.changed(data=state.data | {"disease": disease})
-        assert sub_tab_content("options", refused) == []
+        assert fill(refused, True) == []

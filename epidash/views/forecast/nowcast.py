@@ -15,13 +15,12 @@ from epidash.inference.preparation.final_counts import final_counts, open_period
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.views.document import Cell, Range, Section, Summary, Table, rows_by_day
 from epidash.views.forecast.trend import format_amount, weekly_quantity
+from epidash.views.records import SIMILAR, times_held, too_narrow, too_short
 
 _NEARLY_ALL = 0.95
 _MOST_ROWS = 21
 _FEW_NOWCASTS = 10
 _FEWEST_DRAWN = 4
-_SIMILAR = 0.05
-_TOO_RARELY = 0.8
 
 
 def nowcast_section(prepared: PreparedSeries, later: pd.Series, whole: CaseSeries) -> Section:
@@ -150,23 +149,23 @@ def _duration(steps: int, step_days: int) -> str:
 def _record_in_words(record: pd.DataFrame) -> str:
     held = int(record["observed"].between(record["lower_95"], record["upper_95"]).sum())
     error, as_reported = record["score"].sum(), record["reported_score"].sum()
-    if error < (1 - _SIMILAR) * as_reported:
+    if error < (1 - SIMILAR) * as_reported:
         skill = _(
             "On this series, past nowcasts of the last week had {share} less error than the "
             "counts as reported."
         ).format(share=format_percent(np.floor(100 * (1 - error / as_reported)) / 100))
-    elif error <= (1 + _SIMILAR) * as_reported:
+    elif error <= (1 + SIMILAR) * as_reported:
         skill = _("On this series, past nowcasts were no better than the counts as reported.")
     else:
         skill = _("On this series, past nowcasts were worse than the counts as reported.")
     sentences = [
         skill,
-        _("Their 95% range held {held} of {count} times.").format(held=held, count=len(record)),
+        times_held(held, len(record)),
     ]
     if len(record) < _FEW_NOWCASTS:
-        sentences.append(_("The record is too short to rely on."))
-    elif held < _TOO_RARELY * len(record):
-        sentences.append(_("The ranges have been too narrow here: allow for more than they show."))
+        sentences.append(too_short())
+    else:
+        sentences += too_narrow(held / len(record))
     return " ".join(sentences)
 
 

@@ -7,10 +7,9 @@ from epidash.i18n import _, format_percent
 from epidash.inference.forecasting.backtest import backtest_prepared, lacks_past_delays
 from epidash.inference.preparation.series import PreparedSeries
 from epidash.views.document import Section, Table, rows_by_day
+from epidash.views.records import SIMILAR, times_held, too_narrow, too_short
 
 _FEW_FORECASTS = 15
-_SIMILAR = 0.05
-_TOO_RARELY = 0.8
 
 
 def track_record(prepared: PreparedSeries, weeks: int, seed: int) -> Section:
@@ -60,12 +59,12 @@ def _method(prepared: PreparedSeries) -> str:
 def _skill_in_words(summary: pd.DataFrame) -> str:
     first = summary.iloc[0]
     count, score = int(first["forecasts"]), first["relative_score"]
-    if score < 1 - _SIMILAR:
+    if score < 1 - SIMILAR:
         skill = _(
             "On this series, past forecasts of the next week had {share} less error than "
             "assuming no change."
         )
-    elif score <= 1 + _SIMILAR:
+    elif score <= 1 + SIMILAR:
         skill = _(
             "On this series, past forecasts of the next week did as well as assuming no change."
         )
@@ -75,18 +74,16 @@ def _skill_in_words(summary: pd.DataFrame) -> str:
         )
     sentences = [
         skill.format(share=format_percent(round(1 - score, 2))),
-        _("Their 95% range held {held} of {count} times.").format(
-            held=round(first["held_95"] * count), count=count
-        ),
+        times_held(round(first["held_95"] * count), count),
     ]
-    if len(beaten := summary.index[1:][summary["relative_score"].iloc[1:] > 1 + _SIMILAR]):
+    if len(beaten := summary.index[1:][summary["relative_score"].iloc[1:] > 1 + SIMILAR]):
         sentences.append(
             _("Assuming no change did better for these weeks ahead: {weeks}.").format(
                 weeks=", ".join(map(str, beaten))
             )
         )
     if count < _FEW_FORECASTS:
-        sentences.append(_("The record is too short to rely on."))
-    elif summary["held_95"].min() < _TOO_RARELY:
-        sentences.append(_("The ranges have been too narrow here: allow for more than they show."))
+        sentences.append(too_short())
+    else:
+        sentences += too_narrow(summary["held_95"].min())
     return " ".join(sentences)

@@ -10,10 +10,9 @@ from epidash.planning.track_record import TrackRecord, track_record
 from epidash.progress import Progress, no_progress
 from epidash.views.document import Cell, Section, Summary, Table
 from epidash.views.plan.view import PlanView
+from epidash.views.records import SIMILAR, times_held, too_narrow, too_short
 
 _FEW_CHECKS = 8
-_SIMILAR = 0.05
-_TOO_RARELY = 0.8
 
 
 def track_record_section(view: PlanView, progress: Progress = no_progress) -> Section:
@@ -33,7 +32,8 @@ def track_record_section(view: PlanView, progress: Progress = no_progress) -> Se
         _("Error against “no change” (below 1 is better)"),
         _("95% range held (%)"),
     ]
-    lead = Summary(findings=[" ".join(_findings(record))], warnings=list(_warnings(record)))
+    least_held = scores.loc[scores["checks"] >= _FEW_CHECKS, "coverage"].min()
+    lead = Summary(findings=[" ".join(_findings(record))], warnings=too_narrow(least_held))
     method = _(
         "Plans without measures were made from every second week of the last half year, each "
         "from the counts up to its own day. This tests the first four weeks, not the what-if."
@@ -50,23 +50,16 @@ def track_record_section(view: PlanView, progress: Progress = no_progress) -> Se
 def _findings(record: TrackRecord) -> Iterator[str]:
     days, last = record.scores.index[-1], record.scores.iloc[-1]
     error, count = last["relative_error"], int(last["checks"])
-    if error < 1 - _SIMILAR:
+    if error < 1 - SIMILAR:
         text = _("{what}: past plans had {share} less error after {days} days than “no change”.")
-    elif error <= 1 + _SIMILAR:
+    elif error <= 1 + SIMILAR:
         text = _("{what}: past plans did as well after {days} days as “no change”.")
     else:  # also where nothing ever changed, and there is no ratio
         text = _("{what}: past plans did worse after {days} days than “no change”.")
     what = _(QUANTITY_NAMES[record.quantity])
     yield text.format(what=what, days=days, share=format_percent(round(1 - error, 2)))
-    held = round(last["coverage"] * count)
-    yield _("Their 95% range held {held} of {count} times.").format(held=held, count=count)
+    yield times_held(round(last["coverage"] * count), count)
     if count < _FEW_CHECKS:
-        yield _("The record is too short to rely on.")
+        yield too_short()
     if record.quantity == "cases":
         yield _("The file has no patients or admissions, so the beds could not be tested.")
-
-
-def _warnings(record: TrackRecord) -> Iterator[str]:
-    scores = record.scores
-    if ((scores["coverage"] < _TOO_RARELY) & (scores["checks"] >= _FEW_CHECKS)).any():
-        yield _("The ranges have been too narrow here: allow for more than they show.")

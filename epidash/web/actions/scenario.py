@@ -31,7 +31,7 @@ from epidash.scenarios.files import (
 )
 from epidash.web import controls
 from epidash.web.actions.menus import menu_item, requested_scenario
-from epidash.web.cache import reporting_to
+from epidash.web.cache import report_as
 from epidash.web.data_bar.saved import to_save, with_case_file
 from epidash.web.data_bar.state import DataState
 from epidash.web.jobs import Progress, job_callback, job_status
@@ -117,9 +117,9 @@ def _hand_on(request: dict[str, Any]) -> tuple[Any, Any, Any]:
     Input("scenario-with-regions", "data"),
 )
 def _save_with_regions(progress: Progress, request: dict[str, Any]) -> tuple[Any, Any]:
-    state, text = read_state(request["state"]), _("Reading the other regions…")
+    state = read_state(request["state"])
     assert isinstance(state, DataState)
-    reporting_to.set(lambda share, _stage="": progress(share, text))
+    report_as(progress, _("Reading the other regions…"))
     scenario, case_file, warning = to_save(state)
     holds = _("The saved file also holds the counts of the other regions of “{file}”.")
     lines = [

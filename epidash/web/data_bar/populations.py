@@ -3,7 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
-from dash import Input, set_props
+from dash import Input
 
 from epidash.cases import Regions
 from epidash.cases.populations import read_populations
@@ -13,6 +13,7 @@ from epidash.web.callbacks import on_input
 from epidash.web.data_bar.regions import areas_of
 from epidash.web.data_bar.source import Source
 from epidash.web.data_bar.state import DataState
+from epidash.web.results import showing_problems
 from epidash.web.state import Json, open_page
 from epidash.web.storage import stored_file
 from epidash.web.uploads import upload_id, upload_message_id
@@ -22,14 +23,11 @@ def takes_populations(name: str) -> None:
     """Makes the `upload_box` of this name take a table of populations."""
 
     @on_input(Input(upload_id(name), "data"))
+    @showing_problems(upload_message_id(name))
     def add(state: DataState, upload: Json | None) -> None:
-        if not upload:
-            return
-        try:
+        if upload:
             with stored_file(upload["token"]) as path:
                 open_page(state.changed(source=with_table_of_populations(state, path)))
-        except InputError as error:
-            set_props(upload_message_id(name), {"children": str(error)})
 
 
 def with_table_of_populations(state: DataState, path: Path) -> Source:

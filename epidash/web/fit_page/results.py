@@ -9,7 +9,6 @@ from dash import (
     Output,
     State,
     clientside_callback,
-    ctx,
     dcc,
     html,
     no_update,
@@ -29,7 +28,7 @@ from epidash.views.fit import FitView, StudyView, what_if
 from epidash.views.fit.general import comparison_table
 from epidash.web import controls
 from epidash.web.cache import cached, remembered, reporting_to
-from epidash.web.callbacks import on_click, on_input, on_state
+from epidash.web.callbacks import on_click, on_state
 from epidash.web.fit_page.fits import (
     compared,
     finished_view,
@@ -39,12 +38,13 @@ from epidash.web.fit_page.fits import (
 )
 from epidash.web.fit_page.sidebar import general_models, sidebar
 from epidash.web.fit_page.state import FitState
+from epidash.web.job_results import cached_job_status, order_when_due
 from epidash.web.jobs import Progress, job_callback, job_status
 from epidash.web.layout import SubTab, page_layout, sub_tabs
 from epidash.web.model_page.refit import with_new_fit
 from epidash.web.model_page.state import ModelState
 from epidash.web.results import card, chart_card, grid, note, showing_problems, table_view
-from epidash.web.state import STATE, Json, nonce, open_page, update_state
+from epidash.web.state import STATE, Json, open_page, update_state
 from epidash.web.tabs import LiveView, state_showing
 
 _WARNINGS_ON_TOP = 2
@@ -55,7 +55,7 @@ def layout(state: FitState) -> Any:
     is_study = state.choice in PUBLISHED
     days = {count: _("{days} days").format(days=count) for count in HORIZONS}
     horizon = controls.select("ahead", _("Projection"), days, value=HORIZONS[1], hide_label=True)
-    again = html.Div(controls.button(_("Fit again"), "fit-again"), id="fit-waiting", hidden=True)
+
     charts = [chart_card(id="fit-ellipse", live="ellipse"), html.Div(id="fit-details")]
     further = [
         SubTab("estimates", _("Estimates"), [html.Div(id="fit-tables", className="panel-body")]),
@@ -64,14 +64,14 @@ def layout(state: FitState) -> Any:
     ]
     details = [
         sub_tabs("further", *further),
-        *map(dcc.Store, ("fit-order", "fit-done", "fit-shown", "fit-model-tabs")),
+        *map(dcc.Store, ("fit-shown", "fit-model-tabs")),
     ]
     return page_layout(
         sidebar(state),
         details,
         chart_tools=[horizon] if is_study else [],
         starts_on_log=state.starts_on_log,
-        status=[job_status("fit"), again],
+        status=cached_job_status("fit", _("Fit again")),
     )
 
 
@@ -113,38 +113,18 @@ def _before_the_fit(scenario: FitScenario) -> LiveView:
     return LiveView(summary, {"main": reports_alone(cases, quantity)})
 
 
-@on_state(
-    Output("fit-order", "data"),
-    Output("fit-waiting", "hidden"),
-    Input("fit-again", "n_clicks"),
-    State("fit-order", "data"),
-)
-def _order(state: FitState, clicks: int | None, order: dict[str, Any] | None) -> tuple[Any, bool]:
-    try:
-        scenario = state.to_fit()
-        if finished_view(state) or _before_the_fit(scenario).summary.warnings:
-            return no_update, True
-    except InputError:
-        # The live view shows the message.
-        return no_update, True
-    key = key_of(scenario)
-    if order and order["key"] == key and ctx.triggered_id != "fit-again":
-        return no_update, False
-    return {"key": key, "state": state.without("view").to_json(), "nonce": nonce()}, False
+def _due(state: FitState) -> str | None:
+    scenario = state.to_fit()
+    is_due = not (finished_view(state) or _before_the_fit(scenario).summary.warnings)
+    return key_of(scenario) if is_due else None
 
 
-@job_callback("fit", Output("fit-done", "data"), Input("fit-order", "data"))
-def _fit(progress: Progress, order: Json) -> str:
+def _fit(sent: Json, progress: Progress) -> None:
     reporting_to.set(progress)
-    fitted(FitState.checked(order["state"]).to_fit())
-    return order["nonce"]
+    fitted(FitState.checked(sent).to_fit())
 
 
-@on_input(Input("fit-done", "data"))
-def _announce(state: FitState, done: str | None) -> None:
-    """Changes the state once a fit is done, which makes the page look for that fit."""
-    if done:
-        update_state(state, {"view.fitted": done})
+order_when_due("fit", _due, _fit)
 
 
 @on_state(

@@ -74,9 +74,7 @@ def _follow(state: MobilityState, shown: Json | None) -> tuple[Any, ...]:
     Output("fitted-beta", "data", allow_duplicate=True),
     Input("comparison-job", "data"),
 )
-def _compare_in_job(progress: Progress, request: Json | None) -> tuple[Any, float | None]:
-    if request is None:
-        raise PreventUpdate
+def _compare_in_job(progress: Progress, request: Json) -> tuple[Any, float | None]:
     progress(0.2, _("Fitting…"))
     return _compare(request)
 

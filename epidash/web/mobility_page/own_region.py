@@ -5,7 +5,6 @@ from pathlib import PurePath
 from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, dcc, html, set_props
-from dash.exceptions import PreventUpdate
 
 from epidash.cases.regions import read_region
 from epidash.cases.regions.region import COUNT_KINDS
@@ -93,8 +92,6 @@ def _remove_file(state: MobilityState) -> None:
     State(STATE, "data"),
 )
 def _load(progress: Progress, clicks: int | None, sent: Json) -> Json:
-    if not clicks:
-        raise PreventUpdate
     state = MobilityState.checked(sent)
     files, view = _files_in(state), state.view
     if "commuters" not in files:

@@ -9,7 +9,7 @@ from epidash.cases.regions import Region
 from epidash.errors import InputError
 from epidash.figures.district_map import BASELINE_TITLE, TITLE, map_frames, map_geometry
 from epidash.figures.districts import district_curves, effect_chart, incidence_label
-from epidash.i18n import _, current_language
+from epidash.i18n import _
 from epidash.models.mobility import COUPLING
 from epidash.views.document import Table
 from epidash.views.mobility.document import describe_method
@@ -101,7 +101,6 @@ def _data_notes(region: Region, with_remarks: bool) -> Component:
 
 def _map_texts() -> dict[str, str]:
     return {
-        "language": {"en": "en-GB"}.get(current_language(), current_language()),
         "title": _(TITLE),
         "baselineTitle": _(BASELINE_TITLE),
         "baseline": _("Without the measures"),

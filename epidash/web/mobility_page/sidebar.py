@@ -71,7 +71,7 @@ def sidebar(state: MobilityState, region: Region | None) -> list[Any]:
 
 def district_options(region: Region | None, nothing: str) -> dict[str | None, str]:
     pairs = zip(region.keys, region.names, strict=True) if region else ()
-    return {None: nothing, **dict(sorted(pairs, key=lambda pair: pair[1]))}
+    return {None: nothing, **controls.alphabetical(dict(pairs))}
 
 
 def _closure(districts: dict[str | None, str]) -> list[Any]:

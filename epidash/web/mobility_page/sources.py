@@ -1,10 +1,8 @@
 """Choosing the reported cases and the daily mobility, and downloading the full series."""
 
-import secrets
 from typing import Any
 
 from dash import Input, Output, dcc, html
-from dash.exceptions import PreventUpdate
 
 from epidash.cases.regions import downloads
 from epidash.cases.regions.daily_mobility import read_daily_mobility
@@ -15,7 +13,7 @@ from epidash.web.jobs import Progress, job_callback, job_status
 from epidash.web.mobility_page.state import MobilityState
 from epidash.web.results import note, showing_problems
 from epidash.web.shared_downloads import share_downloads
-from epidash.web.state import open_page, update_state
+from epidash.web.state import nonce, open_page, update_state
 from epidash.web.storage import stored_file
 from epidash.web.uploads import upload_box, upload_id, upload_message_id
 
@@ -72,11 +70,9 @@ def _use_series(state: MobilityState, upload: dict[str, Any]) -> None:
     Input("mobility-download", "n_clicks"),
 )
 def _download(progress: Progress, clicks: int | None) -> str:
-    if not clicks:
-        raise PreventUpdate
     downloads.download(lambda done, total: progress(done / total, _("Downloading…")))
     share_downloads()
-    return secrets.token_hex(4)
+    return nonce()
 
 
 @on_input(Input("mobility-downloaded", "data"))

@@ -50,9 +50,9 @@ def age_controls(state: ModelState) -> list[Any]:
 
 def _fields(state: ModelState) -> list[Any]:
     own = state.own_ages
-    countries = dict(sorted(country_names().items(), key=lambda pair: _sort_key(pair[1])))
+
     risks = {None: _("No preset")} | {k: _(v.label) for k, v in RISK_PRESETS.items()}
-    country = controls.select("ages.country", _("Country"), countries)
+    country = controls.select("ages.country", _("Country"), controls.alphabetical(country_names()))
     people = controls.number_field(
         "ages.population",
         _(POPULATION.label),
@@ -82,11 +82,6 @@ def _fields(state: ModelState) -> list[Any]:
             "own-ages", _("Your own ages and contacts"), own_ages_controls(state)
         ),
     ]
-
-
-def _sort_key(name: str) -> str:
-    """Puts Ägypten under A, and the Ukrainian І and Є in their places."""
-    return name.casefold().translate(str.maketrans("äöüéôіїєґ", "aoueoииег"))
 
 
 @on_state(Output("age-remarks", "children"))

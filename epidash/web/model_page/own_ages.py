@@ -4,9 +4,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from dash import ALL, Input, State, ctx, html, set_props
+from dash import ALL, Input, State, ctx, html
 
-from epidash.errors import InputError, input_error
+from epidash.errors import input_error
 from epidash.i18n import N_, _
 from epidash.scenarios.ages import OwnAges
 from epidash.settings import MEGABYTE
@@ -16,6 +16,7 @@ from epidash.simulation.ages.groups import SETTING_LABELS
 from epidash.web import controls
 from epidash.web.callbacks import on_click, on_input
 from epidash.web.model_page.state import ModelState
+from epidash.web.results import showing_problems
 from epidash.web.state import Json
 from epidash.web.storage import stored_file
 from epidash.web.undo import change_with_undo, undo_notice
@@ -68,23 +69,19 @@ def _uploaded(state: ModelState, part: str) -> Any:
 
 
 def _use(state: ModelState, part: str, upload: Json, read: Callable[[Path], Json]) -> None:
-    """A file that is refused changes nothing."""
-    try:
-        with stored_file(upload["token"]) as path:
-            if path.stat().st_size > _MOST_MEGABYTES * MEGABYTE:
-                raise input_error(
-                    "“{name}” is too large for a table by age. Keep one place and year.",
-                    name=upload["name"],
-                )
-            own = state.own_ages | {part: read(path)}
-    except InputError as error:
-        set_props(upload_message_id(f"age-{part}"), {"children": str(error)})
-        return
+    with stored_file(upload["token"]) as path:
+        if path.stat().st_size > _MOST_MEGABYTES * MEGABYTE:
+            raise input_error(
+                "“{name}” is too large for a table by age. Keep one place and year.",
+                name=upload["name"],
+            )
+        own = state.own_ages | {part: read(path)}
     text = _("Opened “{name}”.").format(name=upload["name"])
     change_with_undo(state, _AREA, text, {"ages.own": own})
 
 
 @on_input(Input(upload_id("age-population"), "data"))
+@showing_problems(upload_message_id("age-population"))
 def _use_population(state: ModelState, upload: Json | None) -> None:
     if upload:
         name = upload["name"]
@@ -92,6 +89,7 @@ def _use_population(state: ModelState, upload: Json | None) -> None:
 
 
 @on_input(Input(upload_id("age-contacts"), "data"), State("contact-setting", "value"))
+@showing_problems(upload_message_id("age-contacts"))
 def _use_contacts(state: ModelState, upload: Json | None, setting: str) -> None:
     if not upload:
         return

@@ -3,13 +3,11 @@
 import datetime as dt
 from typing import Any
 
-from dash import Input, Output, ctx, html, set_props
+from dash import Input, ctx, html
 from dash.development.base_component import Component
-from dash.exceptions import PreventUpdate
 
 from epidash.cases.by_region.periods import last_days
 from epidash.cases.regions.boundaries import read_outlines
-from epidash.errors import InputError
 from epidash.scenarios.overview import OverviewScenario
 from epidash.surveillance.overview import prepared_region
 from epidash.views.document import Section
@@ -17,9 +15,10 @@ from epidash.views.overview.charts import codes_of
 from epidash.views.overview.details import own_season
 from epidash.views.surveillance.alarms import alarm_section
 from epidash.web.cache import cached
-from epidash.web.callbacks import on_input, on_state
+from epidash.web.callbacks import on_input
 from epidash.web.data_bar.populations import takes_populations
 from epidash.web.data_bar.source import AsOf
+from epidash.web.layout import fills_while_shown, working
 from epidash.web.overview_page import layout
 from epidash.web.overview_page.results import Results, essentials, results_at_hand
 from epidash.web.overview_page.state import OverviewState
@@ -66,28 +65,13 @@ def stepped(scenario: OverviewScenario, days: int) -> dt.date | int | None:
 
 
 @on_input(Input(upload_id(layout.BOUNDARIES), "data"))
+@showing_problems(upload_message_id(layout.BOUNDARIES))
 def _add_boundaries(state: OverviewState, upload: Json | None) -> None:
-    if not upload:
-        return
-    try:
+    if upload:
         with stored_file(upload["token"]) as path:
             regions = state.changed(by=None).scenario().all_regions()
             outlines = read_outlines(path, codes_of(regions))
         update_state(state, {"outlines": outlines.model_dump(mode="json"), "by": None})
-    except InputError as error:
-        set_props(upload_message_id(layout.BOUNDARIES), {"children": str(error)})
-
-
-def _shown(state: OverviewState, is_open: bool) -> tuple[Results, str]:
-    """The results and the chosen region, if a sub-tab is open and there are any."""
-    try:
-        results = results_at_hand(state) if is_open else None
-    except InputError:  # the live view shows the message
-        results = None
-    if results is None:
-        raise PreventUpdate
-    chosen = state.view.district
-    return results, chosen if chosen and chosen in results.names else results.lead
 
 
 @cached
@@ -110,18 +94,26 @@ def _one_then_all(own: Section, of_all: Section) -> list[Component]:
     ]
 
 
-@on_state(Output("overview-alarms", "children"), Input("overview-alarms-shown", "open"))
-def _show_alarms(state: OverviewState, is_open: bool) -> list[Component]:
-    results, region = _shown(state, is_open)
-    return _one_then_all(_own_alarms(essentials(state), region), results.alarms)
+def _chosen(state: OverviewState, results: Results) -> str:
+    chosen = state.view.district
+    return chosen if chosen and chosen in results.names else results.lead
 
 
-@on_state(Output("overview-season", "children"), Input("overview-season-shown", "open"))
-def _show_season(state: OverviewState, is_open: bool) -> list[Component]:
-    results, region = _shown(state, is_open)
-    return _one_then_all(_own_season(essentials(state), region), results.seasons)
+@fills_while_shown("overview-alarms")
+def _show_alarms(state: OverviewState) -> Any:
+    if (results := results_at_hand(state)) is None:
+        return working()
+    return _one_then_all(_own_alarms(essentials(state), _chosen(state, results)), results.alarms)
 
 
-@on_state(Output("overview-method", "children"), Input("overview-method-shown", "open"))
-def _show_method(state: OverviewState, is_open: bool) -> list[Any]:
-    return [html.P(text) for text in _shown(state, is_open)[0].method]
+@fills_while_shown("overview-season")
+def _show_season(state: OverviewState) -> Any:
+    if (results := results_at_hand(state)) is None:
+        return working()
+    return _one_then_all(_own_season(essentials(state), _chosen(state, results)), results.seasons)
+
+
+@fills_while_shown("overview-method")
+def _show_method(state: OverviewState) -> Any:
+    results = results_at_hand(state)
+    return [*map(html.P, results.method)] if results else working()

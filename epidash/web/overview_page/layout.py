@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from epidash.i18n import _, format_percent
@@ -10,9 +10,9 @@ from epidash.surveillance.farrington import FEWEST_YEARS
 from epidash.surveillance.overview import RECENT_WEEKS
 from epidash.web import controls
 from epidash.web.components import LiveField, LiveFields, RegionTable
-from epidash.web.jobs import job_status
+from epidash.web.job_results import cached_job_status
 from epidash.web.layout import SubTab, sub_tabs, while_shown
-from epidash.web.overview_page.results import AGAIN, DONE, JOB, ORDER, WAITING
+from epidash.web.overview_page.results import JOB
 from epidash.web.overview_page.state import OverviewState
 from epidash.web.results import chart_card, problem_box, summary_box
 from epidash.web.uploads import upload_box
@@ -25,8 +25,8 @@ _MOST_YEARS = 10
 
 
 def layout(state: OverviewState) -> Component:
-    again = html.Div(controls.button(_("Calculate again"), AGAIN), id=WAITING, hidden=True)
-    left = [summary_box(live=True, listed=True), job_status(JOB), again, _rows(state)]
+    status = cached_job_status(JOB, _("Calculate again"))
+    left = [summary_box(live=True, listed=True), *status, _rows(state)]
     right = [
         _as_of(state),
         problem_box(PROBLEM),
@@ -43,7 +43,7 @@ def layout(state: OverviewState) -> Component:
         SubTab("overview-method", _("Data and method"), [while_shown("overview-method")]),
     )
     top = html.Div([html.Div(left), html.Div(right)], className="overview-top")
-    return html.Div([top, further, *map(dcc.Store, (ORDER, DONE))], className="results overview")
+    return html.Div([top, further], className="results overview")
 
 
 def _rows(state: OverviewState) -> Component:

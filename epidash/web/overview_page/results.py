@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import orjson
-from dash import Input, Output, State, ctx, no_update
 
 from epidash.cases import RegionsData
 from epidash.cases.units import POPULATION_LIMITS
@@ -21,16 +20,15 @@ from epidash.views.overview.details import alarms_section, method, seasons_secti
 from epidash.views.overview.summary import summary
 from epidash.views.overview.table import Entry, RegionTable
 from epidash.views.overview.view import OverviewView
-from epidash.web.cache import cached, remembered, reporting_to
-from epidash.web.callbacks import on_input, on_state
+from epidash.web.cache import cached, remembered, report_as, reporting_to
 from epidash.web.data_bar.regions import areas_of
-from epidash.web.jobs import Progress, job_callback
+from epidash.web.job_results import order_when_due
+from epidash.web.jobs import Progress
 from epidash.web.overview_page.state import OverviewState
-from epidash.web.state import Json, nonce, update_state
+from epidash.web.state import Json
 from epidash.web.tabs import LiveView
 
-JOB, ORDER, DONE = "overview", "overview-order", "overview-done"
-AGAIN, WAITING = "overview-again", "overview-waiting"
+JOB = "overview"
 _MOST_WITHOUT_A_JOB = 20
 
 
@@ -137,7 +135,7 @@ def _is_quick(regions: RegionsData | None) -> bool:
 
 def results_at_hand(state: OverviewState) -> Results | None:
     """None while a job has to make them. Raises an `InputError` if there can be none."""
-    is_done = state.view.fitted == key_of(state)
+    is_done = (state.view.fitted or "").startswith(key_of(state))
     if state.by and not is_done:
         return None  # The groups may still have to be read.
     scenario = essentials(state)
@@ -172,37 +170,17 @@ def _population_fields(state: OverviewState, results: Results) -> Any:
     ]
 
 
-@on_state(
-    Output(ORDER, "data"), Output(WAITING, "hidden"), Input(AGAIN, "n_clicks"), State(ORDER, "data")
-)
-def _order(state: OverviewState, clicks: int | None, order: Json | None) -> tuple[Any, bool]:
-    try:
-        is_quick = not state.by and _is_quick(state.regions())
-        if state.pending or is_quick or results_at_hand(state):
-            return no_update, True
-    except InputError:  # the live view shows the message
-        return no_update, True
-    key = key_of(state)
-    if order and order["key"] == key and ctx.triggered_id != AGAIN:
-        return no_update, False
-    return {"key": key, "state": state.without("view").to_json(), "nonce": nonce()}, False
+def _due(state: OverviewState) -> str | None:
+    is_quick = not state.by and _is_quick(state.regions())
+    return None if state.pending or is_quick or results_at_hand(state) else key_of(state)
 
 
-@job_callback(JOB, Output(DONE, "data"), Input(ORDER, "data"))
-def _judge(progress: Progress, order: Json) -> Json:
-    def reporting(text: str) -> None:
-        reporting_to.set(lambda share, _stage="": progress(share, text))
-
+def _judge(sent: Json, progress: Progress) -> None:
     with suppress(InputError):  # the live view shows the message
-        reporting(_("Reading the file…"))
-        scenario = essentials(OverviewState.checked(order["state"]))
-        reporting(_("Working out trends, alarms and forecasts…"))
+        report_as(progress, _("Reading the file…"))
+        scenario = essentials(OverviewState.checked(sent))
+        report_as(progress, _("Working out trends, alarms and forecasts…"))
         _results(scenario)
-    return {"key": order["key"], "nonce": order["nonce"]}
 
 
-@on_input(Input(DONE, "data"))
-def _announce(state: OverviewState, done: Json | None) -> None:
-    """Changes the state once a job is done, which makes the page look for its results."""
-    if done:
-        update_state(state, {"view.fitted": done["key"]})
+order_when_due(JOB, _due, _judge)

@@ -45,7 +45,7 @@ def _settings(state: PlanState) -> list[Any]:
             path, label, limits=_COUNTS, placeholder=placeholder, help=help
         )
 
-    countries = dict(sorted(country_names().items(), key=lambda item: item[1]))
+    countries = controls.alphabetical(country_names())
     further = [
         controls.select(
             "country",

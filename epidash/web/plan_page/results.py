@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from dash import Input, Output, dcc, html
-from dash.exceptions import PreventUpdate
 
-from epidash.errors import InputError, input_error
+from epidash.errors import input_error
 from epidash.i18n import _
 from epidash.scenarios.plan import PlanScenario
 from epidash.views.document import Section
@@ -18,9 +18,10 @@ from epidash.views.plan.track_record import track_record_section
 from epidash.views.plan.view import PlanView, plan_view
 from epidash.web import controls
 from epidash.web.cache import cached, reporting_to
-from epidash.web.callbacks import on_input, on_state
+from epidash.web.callbacks import on_input
 from epidash.web.job_results import follow, results_area
 from epidash.web.jobs import Progress
+from epidash.web.layout import fills_while_shown
 from epidash.web.plan_page.measures import ADOPT, FOUND
 from epidash.web.plan_page.state import PlanState
 from epidash.web.results import note, section_view
@@ -58,19 +59,7 @@ def _section(key: str, scenario: PlanScenario) -> Section:
 
 
 def sub_tab_content(key: str, state: PlanState) -> list[Any]:
-    """Nothing if there is no plan: the live view says why, and “Working…” must not stay."""
-    try:
-        return section_view(_section(key, state.scenario(name="", goal=None)))
-    except InputError:
-        return []
-
-
-def _fill_while_shown(key: str) -> None:
-    @on_state(Output(f"plan-{key}", "children"), Input(f"plan-{key}-shown", "open"))
-    def show(state: PlanState, is_open: bool) -> list[Any]:
-        if not is_open:
-            raise PreventUpdate
-        return sub_tab_content(key, state)
+    return section_view(_section(key, state.scenario(name="", goal=None)))
 
 
 def _job_while_shown(key: str, idle: tuple[str, ...], work: Callable[..., list[Any]]) -> None:
@@ -115,6 +104,6 @@ def _record(scenario: PlanScenario, progress: Progress) -> list[Any]:
 
 
 for _key in _SECTIONS:
-    _fill_while_shown(_key)
+    fills_while_shown(f"plan-{_key}")(partial(sub_tab_content, _key))
 _job_while_shown("goal", (), _goal)
 _job_while_shown("record", _NOT_IN_THE_RECORD, _record)

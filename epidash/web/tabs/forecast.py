@@ -1,5 +1,7 @@
 """The Forecast tab."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, Self
 
 from dash import Input, Output, dcc, html
@@ -16,7 +18,7 @@ from epidash.models.diseases import DISEASES
 from epidash.report.text import file_name
 from epidash.scenarios.forecast import MOST_WEEKS, ForecastScenario
 from epidash.scenarios.past_forecast import PastForecast
-from epidash.views.document import Section, Table
+from epidash.views.document import Section
 from epidash.views.forecast.document import method
 from epidash.views.forecast.last_forecast import last_forecast_section
 from epidash.views.forecast.nowcast import nowcast_section
@@ -25,7 +27,7 @@ from epidash.views.forecast.track_record import track_record
 from epidash.views.forecast.view import forecast_view, known_later
 from epidash.web import controls
 from epidash.web.cache import cached
-from epidash.web.callbacks import on_click, on_input, on_state, redrawn_area, redraws
+from epidash.web.callbacks import on_click, on_input, redrawn_area, redraws
 from epidash.web.data_bar.editions import counts_agree
 from epidash.web.data_bar.series import (
     SeriesState,
@@ -34,7 +36,7 @@ from epidash.web.data_bar.series import (
     last_day_field,
 )
 from epidash.web.data_bar.source import AsOf
-from epidash.web.layout import SubTab, page_layout, sub_tabs
+from epidash.web.layout import SubTab, fills_while_shown, page_layout, sub_tabs, while_shown
 from epidash.web.results import (
     chart_card,
     grid,
@@ -42,7 +44,6 @@ from epidash.web.results import (
     problem_box,
     section_view,
     showing_problems,
-    table_view,
 )
 from epidash.web.state import update_state
 from epidash.web.tabs import LiveView, Tab
@@ -95,12 +96,12 @@ def _layout(state: ForecastState) -> Component:
     )
     further = sub_tabs(
         "further",
-        SubTab("numbers", _("The numbers"), [html.Div(id="forecast-table"), *_hubverse_button()]),
-        SubTab("peak", _("Peak"), [_filled_later("peak")]),
-        SubTab("late-reports", _("Late reports"), [_filled_later("late-reports")]),
+        SubTab("numbers", _("The numbers"), [while_shown("forecast-table"), *_hubverse_button()]),
+        SubTab("peak", _("Peak"), [while_shown("peak")]),
+        SubTab("late-reports", _("Late reports"), [while_shown("late-reports")]),
         SubTab("more-charts", _("More charts"), [charts]),
-        SubTab("last-forecast", _("Last forecast"), [_filled_later("last-forecast")]),
-        SubTab("track-record", _("Track record"), [_filled_later("track-record")]),
+        SubTab("last-forecast", _("Last forecast"), [while_shown("last-forecast")]),
+        SubTab("track-record", _("Track record"), [while_shown("track-record")]),
         SubTab("method", _("Method"), [*map(html.P, method())]),
     )
     return page_layout(_settings(state), [further], main_chart="weekly")
@@ -123,10 +124,6 @@ def _send_quantiles(state: ForecastState, clicks: int | None) -> Any:
     table = hubverse_table({location_of(cases, regions): view.weekly}, target_of(cases))
     name = file_name(f"{table['reference_date'].iloc[0].date()} epidash {cases.name}", "csv")
     return dcc.send_string(csv_text(table, index=False), name, type="text/csv")
-
-
-def _filled_later(id: str) -> Component:
-    return html.Div(note(_("Working…")), id=id, className="panel-body")
 
 
 def _settings(state: ForecastState) -> list[Any]:
@@ -204,31 +201,8 @@ def _view(scenario: ForecastScenario, log: bool) -> LiveView:
 
 
 @cached
-def _details(scenario: ForecastScenario) -> tuple[Table, Section]:
-    view = forecast_view(scenario)
-    return view.weekly_table(), track_record(view.prepared, scenario.weeks, scenario.seed)
-
-
-@on_state(Output("forecast-table", "children"), Output("track-record", "children"))
-def _show_details(state: ForecastState) -> tuple[Component, list[Component]]:
-    try:
-        table, record = _details(state.scenario(name=""))
-    except InputError:  # the live view shows the message
-        raise PreventUpdate from None
-    return table_view(table), section_view(record)
-
-
-@cached
 def _peak(scenario: ForecastScenario) -> Section:
     return peak_section(scenario.prepared(), scenario.seed)
-
-
-@on_state(Output("peak", "children"))
-def _show_peak(state: ForecastState) -> list[Component]:
-    try:
-        return section_view(_peak(state.scenario(name="", weeks=1, calendar=None)))
-    except InputError:  # the live view shows the message
-        raise PreventUpdate from None
 
 
 @cached
@@ -237,27 +211,40 @@ def _late_reports(scenario: ForecastScenario) -> Section:
     return nowcast_section(prepared, known_later(scenario, prepared), scenario.cases())
 
 
-@on_state(Output("late-reports", "children"))
-def _show_late_reports(state: ForecastState) -> list[Component]:
-    try:
-        return section_view(_late_reports(state.scenario(name="", weeks=1, calendar=None)))
-    except InputError:  # the live view shows the message
-        raise PreventUpdate from None
-
-
 @cached
 def _last_forecast(scenario: ForecastScenario) -> Section:
     now = scenario.prepared()
     return last_forecast_section(scenario.past_forecast(now), now)
 
 
-@on_state(Output("last-forecast", "children"))
-def _show_last_forecast(state: ForecastState) -> list[Component]:
-    try:
-        return section_view(_last_forecast(state.with_last_forecast(state.scenario(name=""))))
-    except InputError:  # the live view shows the message
-        raise PreventUpdate from None
+@cached
+def _weekly_table(scenario: ForecastScenario) -> Section:
+    return Section("", tables=[forecast_view(scenario).weekly_table()])
 
+
+@cached
+def _track_record(scenario: ForecastScenario) -> Section:
+    return track_record(scenario.prepared(), scenario.weeks, scenario.seed)
+
+
+# Each takes the scenario without what it does not depend on, so that it is remembered.
+_SECTIONS: dict[str, Callable[[ForecastState], Section]] = {
+    "forecast-table": lambda state: _weekly_table(state.scenario(name="")),
+    "peak": lambda state: _peak(state.scenario(name="", weeks=1, calendar=None)),
+    "late-reports": lambda state: _late_reports(state.scenario(name="", weeks=1, calendar=None)),
+    "last-forecast": lambda state: _last_forecast(
+        state.with_last_forecast(state.scenario(name=""))
+    ),
+    "track-record": lambda state: _track_record(state.scenario(name="", calendar=None)),
+}
+
+
+def _sub_tab_content(key: str, state: ForecastState) -> list[Component]:
+    return section_view(_SECTIONS[key](state))
+
+
+for _key in _SECTIONS:
+    fills_while_shown(_key)(partial(_sub_tab_content, _key))
 
 TAB = Tab(
     key="forecast",
