@@ -28,7 +28,7 @@ from epidash.errors import InputError, input_error
 from epidash.i18n import _
 from epidash.progress import Progress, no_progress
 
-_Read = tuple[dict[str, CaseSeries], dict[str, str]]
+_Read = tuple[dict[str, CaseSeries], dict[str, InputError]]
 """The series that could be read, and for each of the others its problem."""
 
 
@@ -41,7 +41,8 @@ class Dataset:
     Attributes:
         source: The file's name.
         regions: The regions' names. Where the file has several levels, such as states and their
-            districts, all are listed, so their counts must not be added up.
+            districts, all are listed, so their counts must not be added up. Places that share a
+            name are told apart, as in "Salas (Ica)".
         groups: For each column of age groups, sexes or diseases, its labels.
         step_days: The days that a count covers in the first region that can be read: 1 for daily
             data, 7 for weekly, and 30 for calendar months.
@@ -148,12 +149,14 @@ class Dataset:
             cannot be read.
 
         Raises:
-            InputError: There is no such column, or not one series can be read.
+            InputError: There is no such column, not one series can be read, or most of the
+                regions can be read in several ways.
         """
         rows = self.rows
         if column is None:
-            read, problems = self._read_all(progress)
-            levels, role = levels_of(rows, [*read, *problems]), "state"
+            read, errors = self._read_all(progress)
+            problems = _worded(errors)
+            levels, role = levels_of(rows.named_apart, [*read, *problems]), "state"
             doubt = _(
                 "This column's name sounds like a kind of number, so it is neither among the "
                 "regions nor in their total. If it is a region, rename it."
@@ -162,12 +165,12 @@ class Dataset:
         else:
             column = self._group_column(column)
             wanted = rows.findings.selection.region or (ALL if len(self.regions) > 1 else None)
-            read, problems = _each(
+            read, errors = _each(
                 filter(None, choices_of(rows.labels[column])),
                 lambda label: self.where({column: label})._series_or_rate(wanted),
                 progress,
             )
-            levels, role = {}, rows.columns.labels[column]
+            problems, levels, role = _worded(errors), {}, rows.columns.labels[column]
         if not read:
             if column is None:
                 self._first_readable()
@@ -182,7 +185,7 @@ class Dataset:
             problems=problems,
             column=column,
             levels=levels,
-            codes=codes_of(rows) if column is None else {},
+            codes=codes_of(rows.named_apart) if column is None else {},
             parts=parts,
             whole=whole,
             total_key=total_key or ALL,
@@ -217,12 +220,17 @@ class Dataset:
                 check_grid(len(times.calendar), len(self.regions), len(times.days))
             if len(self.regions) > 1:
                 with suppress(InputError):
-                    quick = regular_series(self.rows, self.counted)
+                    quick = regular_series(self.rows.named_apart, self.counted)
             self._all = _each(
                 self.regions,
                 lambda name: quick.get(name) or self._series_or_rate(self._region_options[name]),
                 progress,
             )
+        read, errors = self._all
+        asked = [error for error in errors.values() if isinstance(error, Question)]
+        # The few regions that happen to need no answer must not pass for the file.
+        if read and len(asked) > len(read):
+            raise asked[0]
         return self._all
 
     def _series_or_rate(self, region: str | None) -> CaseSeries:
@@ -287,7 +295,7 @@ class Dataset:
         """For each region's name, the value of the option `region` that selects it."""
         wanted = self.rows.findings.selection.region
         if self.rows.places and not wanted:
-            return {name: name for name in self.rows.regions}
+            return {name: name for name in self.rows.named_apart.regions}
         name = region_rows(self.rows).name or wanted
         columns = region_columns(self.rows.columns)
         if name or len(columns) < 2 or self.rows.findings.selection.column:
@@ -296,11 +304,15 @@ class Dataset:
 
 
 def _each(names: Iterable[str], read: Callable[[str], CaseSeries], progress: Progress) -> _Read:
-    series, problems, names = {}, {}, list(names)
+    series, problems, names = {}, dict[str, InputError](), list(names)
     for done, name in enumerate(names):
         progress(done / len(names))
         try:
             series[name] = read(name)
         except InputError as error:
-            problems[name] = error.prompt if isinstance(error, Question) else str(error)
+            problems[name] = error.with_traceback(None)
     return series, problems
+
+
+def _worded(errors: Mapping[str, InputError]) -> dict[str, str]:
+    return {name: e.prompt if isinstance(e, Question) else str(e) for name, e in errors.items()}

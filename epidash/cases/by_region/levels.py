@@ -71,6 +71,8 @@ def disjoint(
         inner = nested_bands(names) if role == "age" else aggregates(names)
         if inner is not None:
             names = [name for name in names if name not in inner]
+            if candidates and are_counts:
+                names = _without_wholes(table[names], table[candidates[0]])
             inner = subtotals(table[names]) if are_counts and role == "state" else []
             candidates.append([name for name in names if name not in inner])
     sums = [float(table[names].sum().sum()) for names in candidates]
@@ -81,6 +83,14 @@ def disjoint(
     if len(parts) == 1 and len(groups) > 1:
         alone, parts = parts, max(candidates, key=len)
     return tuple(parts), total or next(iter(alone), None)
+
+
+def _without_wholes(smaller: pd.DataFrame, larger: pd.DataFrame) -> list[str]:
+    """If districts hold more than their states, those that repeat a state are its total."""
+    if smaller.sum().sum() <= larger.sum().sum():
+        return list(smaller.columns)
+    wholes = {larger[name].fillna(0).to_numpy().tobytes() for name in larger}
+    return [n for n in smaller.columns if smaller[n].fillna(0).to_numpy().tobytes() not in wholes]
 
 
 def _total_among(table: pd.DataFrame, role: str, are_counts: bool) -> str | None:

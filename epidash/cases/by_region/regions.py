@@ -52,7 +52,9 @@ class Regions:
     def total(self) -> CaseSeries | None:
         parts = {name: self.series[name] for name in self.parts if name in self.series}
         if self.total_key == ALL or self.whole is None:
-            return total_of(parts, self.whole)
+            level = self.levels.get(next(iter(parts), ""))
+            unread = [name for name in self.problems if self.levels.get(name) == level]
+            return total_of(parts, self.whole, unread)
         people = [own.population or 0 for own in parts.values()]
         # The file's own total may be of more regions than it lists.
         if self.whole.population or not (people and all(people)) or not self._adds_up(parts):

@@ -1,6 +1,6 @@
 """The total of several regions, which never falls only because some of them did not report."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from epidash.cases.counts.assemble import name_of_file
 from epidash.cases.notes import Note, listing, note
 from epidash.cases.series import QUANTITIES, CaseSeries
 from epidash.cases.triangle import additions
+from epidash.i18n import N_
 
 # A total may lack regions that together usually have this share of the cases.
 _NEGLIGIBLE = 0.02
@@ -19,11 +20,14 @@ _LONGEST_LAG_DAYS = 56
 _USUAL_DAYS = 28
 
 
-def total_of(parts: Mapping[str, CaseSeries], whole: CaseSeries | None) -> CaseSeries | None:
+def total_of(
+    parts: Mapping[str, CaseSeries], whole: CaseSeries | None, unread: Sequence[str] = ()
+) -> CaseSeries | None:
     """Returns the sum of regions that do not overlap, or None if their numbers do not add up.
 
     `whole` is the sum of all the file's rows, where those hold more than the regions do. A date on
     which a part is missing is blank, and a part that has stopped reporting is left out throughout.
+    `unread` names the regions that would be parts if they had usable counts.
     """
     kinds = {(own.unit, own.main, own.measure, own.step_days) for own in parts.values()}
     if len(parts) < 2 or len(kinds) > 1 or next(iter(kinds))[0] != "count":
@@ -42,6 +46,9 @@ def total_of(parts: Mapping[str, CaseSeries], whole: CaseSeries | None) -> CaseS
                 regions=listing(stopped),
             )
         )
+    if unread and not is_whole:
+        text = N_("The total leaves out {regions}, for lack of usable counts.")
+        remarks.append(note(text, regions=listing(unread)))
     people = [own.population or 0 for own in kept.values()]
     total = replace(total, population=total.population or (sum(people) if all(people) else None))
     return _without_false_falls(total, kept, remarks)

@@ -85,7 +85,9 @@ class Parts:
         self._open_versions, history = found.whole.open_versions, found.whole.history
         self._reports = history.column.split(" + ") if history else []
         self._roles = roles = found.columns.labels | {
-            name: "unknown" for name in self._filtered if name not in found.columns.labels
+            name: found.whole.role_in_sums(name)
+            for name in [*found.whole.columns.labels, *self._filtered]
+            if found.columns.labels.get(name, "subject") == "subject"
         }
         varying = {name: roles[name] for name in roles if name in rows and _varies(rows[name])}
         for name in [n for n in varying if n in self._summed and roles[n] == "subject"]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from epidash.cases.columns.classify import Columns
 from epidash.cases.columns.measures import case_candidates
 from epidash.cases.columns.roles import PARTS, role_of
 from epidash.cases.columns.timeline import read_timeline
+from epidash.cases.files.table import at_rows
 from epidash.cases.findings import Findings, Log, stage
 from epidash.cases.notes import listing
 from epidash.cases.rows.history import Publications
@@ -26,8 +27,10 @@ from epidash.cases.rows.labels import (
     splits,
     which_rows,
 )
+from epidash.cases.rows.places import unique_names, with_levels_in_order
 from epidash.cases.selection import ALL, CASES, ROWS
 from epidash.cases.values.dates import Times
+from epidash.cases.values.diseases import diseases_in
 from epidash.cases.values.text import distinct, matching
 from epidash.cases.values.vocabulary import says, says_only
 from epidash.cases.values.weeks import across_new_year
@@ -54,6 +57,7 @@ class Rows:
         surveys: What `survey` found out about whole columns of counts, so that it does so once.
         history: When the rows became known, if the file says. `labels` has only those that hold.
         open_versions: A column of publication dates whose rows may replace or add to each other.
+        unique_names: The columns in which places share a name, with a name for each place.
     """
 
     columns: Columns
@@ -70,6 +74,24 @@ class Rows:
     surveys: dict[tuple[str, ...], Any] = field(default_factory=dict)
     history: Publications | None = None
     open_versions: str | None = None
+    unique_names: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @cached_property
+    def named_apart(self) -> Self:
+        """The same rows, in which no two places share a name."""
+        if self.unique_names.columns.empty:
+            return self
+        names = {str(n): at_rows(own, self.labels.index) for n, own in self.unique_names.items()}
+        return replace(self, labels=self.labels.assign(**names), unique_names=pd.DataFrame())
+
+    def role_in_sums(self, name: str) -> str:
+        """A column's role. In a list of cases, the forms of one disease add up like classes."""
+        role = self.columns.labels.get(name, "unknown")
+        if role == "subject" and self.is_line_list:
+            named = {tuple(diseases_in(text)) for text in self.labels[name].cat.categories}
+            if len(named) == 1 and len(named.pop()) == 1:
+                return "classification"
+        return role
 
     @cached_property
     def texts(self) -> dict[str, list[str]]:
@@ -128,9 +150,12 @@ def dated_rows(columns: Columns) -> Rows:
         varying = [name for name in names if len(undated) and labels[name].nunique() > 1]
         undated = undated[varying]
         is_line_list = _is_line_list(labels, columns, log)
+    columns = with_levels_in_order(columns, labels)
     stamps = cells[clock[0]] if clock else dates
     rows = Rows(columns, times, dates, stamps, labels, undated, is_line_list, log.findings)
-    return filtered_rows(replace(rows, spellings={name: merged[name][1] for name in names}), {})
+    spellings = {name: merged[name][1] for name in names}
+    apart = unique_names(columns, labels, is_line_list)
+    return filtered_rows(replace(rows, spellings=spellings, unique_names=apart), {})
 
 
 def _in_their_years(times: Times, labels: pd.DataFrame, columns: Columns, log: Log) -> Times:
@@ -161,7 +186,7 @@ def filtered_rows(rows: Rows, more: Mapping[str, object]) -> Rows:
         keep = pd.Series(True, index=labels.index)
         for wanted, values in log.selection.where.items():
             name = _filter_column(wanted, labels.columns.drop(WHEN))
-            cells, role = labels[name], rows.columns.labels.get(name, "unknown")
+            cells, role = labels[name], rows.role_in_sums(name)
             texts = distinct(cells)
             found = [matching(value, texts) for value in values]
             offer_rows(found[0][0] if found[0] else values[0], cells, role, log)

@@ -12,6 +12,7 @@ from epidash.cases.findings import Log
 from epidash.cases.notes import listing
 from epidash.cases.rows.dated import Rows, filtered_rows
 from epidash.cases.rows.labels import MOST_CHOICES, WHEN, choices_of, splits, which_rows
+from epidash.cases.rows.places import lies_within
 from epidash.cases.selection import ALL
 from epidash.cases.values.text import distinct, matching
 from epidash.cases.values.vocabulary import is_total, says
@@ -83,12 +84,12 @@ def select_region(rows: Rows, log: Log) -> tuple[pd.DataFrame, str | None]:
     # Rates cannot be added up.
     are_rates = {role_of(name).form for name in likeliest(columns.measures)} == {"rate"}
     has_sum = len(rows.regions) > 1 and (log.selection.column or not are_rates)
-    offered = [*rows.regions[:MOST_CHOICES], *[ALL] * bool(has_sum)]
+    offered = [*rows.named_apart.regions[:MOST_CHOICES], *[ALL] * bool(has_sum)]
     if wanted is not None:
-        hits = {name: hit for name, texts in rows.texts.items() if (hit := matching(wanted, texts))}
-        if hits:
-            log.decide("region", next(iter(hits.values()))[0], offered)
-            return _rows_of(rows, hits, log)
+        for own in (rows, rows.named_apart):
+            if hits := {n: hit for n, texts in own.texts.items() if (hit := matching(wanted, texts))}:
+                log.decide("region", next(iter(hits.values()))[0], offered)
+                return _rows_of(own, hits, log)
         if wanted.casefold() != ALL:
             if not rows.places and any(region_in_name(wanted, name) for name in columns.measures):
                 return labels, None
@@ -149,7 +150,7 @@ def _rows_of(rows: Rows, hits: dict[str, list[str]], log: Log) -> tuple[pd.DataF
             roles[other] in larger
             and other not in rows.filtered
             and splits(own[[WHEN]], own[other])
-            and not _lies_within(labels[other], labels[name])
+            and not lies_within(labels, other, name)
         ):
             raise which_rows(
                 "Several places are called “{region}”. Which “{column}” do you mean?",
@@ -159,13 +160,3 @@ def _rows_of(rows: Rows, hits: dict[str, list[str]], log: Log) -> tuple[pd.DataF
                 region=region,
             )
     return own, region
-
-
-def _lies_within(places: pd.Series, wholes: pd.Series) -> bool:
-    """Whether nearly every one of `places` belongs to just one of `wholes`.
-
-    The names of levels do not settle this: a province holds departments in one country, and is a
-    part of one in another.
-    """
-    counts = wholes[wholes != ""].groupby(places, observed=True).nunique()
-    return len(counts) > wholes.nunique() > 1 and bool((counts == 1).mean() > 0.9)

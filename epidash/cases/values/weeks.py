@@ -13,6 +13,7 @@ from epidash.cases.values.vocabulary import says
 # The weekday on which each system's weeks start.
 WEEK_SYSTEMS = {"iso-week": 0, "mmwr-week": 6}
 PERIOD_FORMATS = (*WEEK_SYSTEMS, "month")
+_MOST_OUT_OF_ORDER = 0.05  # of the steps from one week's rows to the next
 
 
 def week_start(year: int, week: int, weekday: int) -> int | None:
@@ -46,6 +47,9 @@ def across_new_year(days: np.ndarray, series: np.ndarray) -> np.ndarray:
     starts = (np.diff(own, prepend=np.nan) != 0) | (np.diff(group, prepend=-1) != 0)
     weeks = pd.Series(own[starts])
     near = {lag: weeks.groupby(group[starts]).shift(-lag) - weeks for lag in (-2, -1, 1, 2)}
+    # The order of an unsorted list of cases shows nothing.
+    if near[1].between(-350, -1).mean() > _MOST_OUT_OF_ORDER:
+        return days
 
     def number(days: pd.Series) -> pd.Series:
         return (pd.to_datetime(days + 3, unit="D").dt.day_of_year + 6) // 7
