@@ -1,4 +1,4 @@
-"""Farrington's method against a loop of GLMs, and the false alarms on series without outbreaks."""
+"""Farrington's method against a loop of GLMs, and false alarms and rises without outbreaks."""
 
 import itertools
 import time
@@ -9,8 +9,11 @@ import pandas as pd
 from benchmarks.statsmodels_reference import glm_thresholds
 from benchmarks.timing import cpu_seconds, report
 from epidash import alarms
-from epidash.cases import find_example
+from epidash.cases import CaseSeries, find_example
+from epidash.inference.preparation.series import PreparedSeries
+from epidash.surveillance.attention import needing_attention
 from epidash.surveillance.detection import AlarmSettings, detect
+from epidash.surveillance.rows import RegionRow, Trend
 
 
 def quiet_weeks(
@@ -64,6 +67,38 @@ def false_alarms(means: tuple[float, ...], dispersions: tuple[float, ...], swing
         report(f"Counted / stated, {name}", figure, "0.67 to 1.5", is_near)
 
 
+def named_as_rising(table: pd.DataFrame, size: int) -> np.ndarray:
+    """Whether each column is called clearly rising, in a row per file of `size` columns."""
+    step, rows = (table.index[1] - table.index[0]).days, []
+    for name in table:
+        frame = table[name].to_frame("new_cases").astype(float)
+        cases = CaseSeries(name=str(name), source="", frame=frame, step_days=step)
+        rows.append(RegionRow(region=str(name), trend=Trend.of(PreparedSeries(cases=cases))))
+    named = {
+        item.row.region
+        for start in range(0, len(rows), size)
+        for item in needing_attention(rows[start : start + size])
+    }
+    return np.array([row.region in named for row in rows]).reshape(-1, size)
+
+
+def false_rises(files: int = 200) -> None:
+    """With other seeds, means and noise than those on which the rule's tails were chosen."""
+    print("\nFiles in which a steady region is called clearly rising; and tripled weeks found")
+    for size in (7, 50):
+        shares = []
+        for seed, (mean, dispersion) in enumerate([(20, 1), (20, 3), (200, 5), (200, 15)]):
+            table = quiet_weeks(mean, dispersion, 60, files * size, 0, 100 * size + seed)
+            shares.append(named_as_rising(table, size).any(axis=1).mean())
+            table = table.iloc[:, : files // 4 * size].copy()
+            table.iloc[-1, ::size] *= 3
+            found = named_as_rising(table, size)[:, 0].mean()
+            print(f"{size} of mean {mean}, variance x{dispersion}: {shares[-1]:.1%}; {found:.0%}")
+        report(
+            f"False rises, {size} regions", f"{np.mean(shares):.1%}", "5%", np.mean(shares) <= 0.05
+        )
+
+
 def newport_without_its_outbreak() -> None:
     """Real weeks may hold small outbreaks, so this count is an upper bound of the false alarms."""
     table = find_example("salmonella").regions().weekly
@@ -84,3 +119,4 @@ if __name__ == "__main__":
     false_alarms((0.2, 1, 5, 50, 500), (1, 3), 0.3)
     false_alarms((0.5, 2, 20, 200), (1.5, 5), 0.2)
     newport_without_its_outbreak()
+    false_rises()

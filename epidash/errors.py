@@ -15,6 +15,12 @@ def input_error(message: str, /, **fields: object) -> InputError:
     return InputError(_(message).format(**fields))
 
 
+def asking_for(error: InputError, *flags: str) -> InputError:
+    """Notes the options that mend the error. Only the command line shows them."""
+    error.add_note(_("On the command line: {options}.").format(options=", ".join(flags)))
+    return error
+
+
 def not_among(problem: str, name: object, choices: Iterable[str], **fields: str) -> InputError:
     """The error for an unknown name. `problem` has `{name}`, `{choices}` and any further fields."""
     return InputError(problem.format(name=name, choices=", ".join(choices) or "–", **fields))

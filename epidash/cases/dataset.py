@@ -19,7 +19,7 @@ from epidash.cases.rows.dated import Rows, filtered_rows
 from epidash.cases.rows.extract import region_rows
 from epidash.cases.rows.labels import choices_of
 from epidash.cases.rows.regions import doubtful_columns, region_columns
-from epidash.cases.selection import ALL, Question
+from epidash.cases.selection import ALL, Question, without_options
 from epidash.cases.series import CaseSeries
 from epidash.cases.units import PER, Measure, Unit
 from epidash.cases.values.dates import Times
@@ -155,13 +155,13 @@ class Dataset:
         rows = self.rows
         if column is None:
             read, errors = self._read_all(progress)
-            problems = _worded(errors)
-            levels, role = levels_of(rows.named_apart, [*read, *problems]), "state"
+            levels, role = levels_of(rows.named_apart, [*read, *errors]), "state"
             doubt = _(
                 "This column's name sounds like a kind of number, so it is neither among the "
                 "regions nor in their total. If it is a region, rename it."
             )
-            problems = problems | dict.fromkeys(doubtful_columns(rows.columns, self.regions), doubt)
+            doubtful = doubtful_columns(rows.columns, self.regions)
+            errors = errors | dict.fromkeys(doubtful, InputError(doubt))
         else:
             column = self._group_column(column)
             wanted = rows.findings.selection.region or (ALL if len(self.regions) > 1 else None)
@@ -170,7 +170,8 @@ class Dataset:
                 lambda label: self.where({column: label})._series_or_rate(wanted),
                 progress,
             )
-            problems, levels, role = _worded(errors), {}, rows.columns.labels[column]
+            levels, role = {}, rows.columns.labels[column]
+        problems = {name: without_options(error) for name, error in errors.items()}
         if not read:
             if column is None:
                 self._first_readable()
@@ -184,6 +185,7 @@ class Dataset:
             series={name: series for name, series in read.items() if name != total_key},
             problems=problems,
             column=column,
+            has_other_places=column is not None and len(rows.regions) > 1,
             levels=levels,
             codes=codes_of(rows.named_apart) if column is None else {},
             parts=parts,
@@ -312,7 +314,3 @@ def _each(names: Iterable[str], read: Callable[[str], CaseSeries], progress: Pro
         except InputError as error:
             problems[name] = error.with_traceback(None)
     return series, problems
-
-
-def _worded(errors: Mapping[str, InputError]) -> dict[str, str]:
-    return {name: e.prompt if isinstance(e, Question) else str(e) for name, e in errors.items()}

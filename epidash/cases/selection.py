@@ -154,3 +154,8 @@ class Question(Refusal):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Question, (self.prompt, self.decision)
+
+
+def without_options(error: InputError) -> str:
+    """Returns the message for a page or a report, where a question has no option to name."""
+    return error.prompt if isinstance(error, Question) else str(error)

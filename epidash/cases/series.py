@@ -17,7 +17,7 @@ from epidash.cases.triangle import (
     known_after,
 )
 from epidash.cases.units import INTENSIVE_CARE_NOUNS, NOUNS, Form, Measure, Unit, form_of
-from epidash.errors import input_error
+from epidash.errors import asking_for, input_error
 from epidash.i18n import N_, _, capitalised, format_fixed
 
 Quantity = Literal[
@@ -244,17 +244,19 @@ class CaseSeries:
     def require_counts(self) -> None:
         """Raises an `InputError` with the remedy, unless the numbers are counts."""
         if self.unit == "rate":
-            raise input_error(
+            error = input_error(
                 "R and fits need counts, and this series is a rate: {quantity}. Give the "
-                "population on the page or with --population, and it is turned into counts.",
+                "population, and it is turned into counts.",
                 quantity=self.quantity,
             )
+            raise asking_for(error, "--population")
         if self.unit != "count":
-            raise input_error(
-                "R and fits need counts of people, which {quantity} is not. Choose a column of "
-                "counts, or, if these are counts, say so on the page or with --unit count.",
+            error = input_error(
+                "R and fits need counts of people, and these are {quantity}. Choose a column of "
+                "counts, or change the unit if they are counts or a rate.",
                 quantity=self.quantity,
             )
+            raise asking_for(error, "--column", "--unit")
 
     @property
     def origin(self) -> str:

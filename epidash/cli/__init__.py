@@ -20,7 +20,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            raise _BadInput(str(error)) from error
+            raise _BadInput(" ".join([str(error), *getattr(error, "__notes__", ())])) from error
 
 
 def build_command() -> click.Group:

@@ -7,7 +7,7 @@ import click
 
 from epidash.cli.output import print_csv, print_notes
 from epidash.cli.selection import with_cases
-from epidash.errors import InputError, input_error
+from epidash.errors import InputError, asking_for, input_error
 
 if TYPE_CHECKING:
     from epidash.cases import CaseSeries
@@ -43,7 +43,9 @@ def nowcast(
         raise input_error("Choose only one of --weekly, --delays and --backtest.")
     prepared = PreparedSeries(cases=up_to(cases, pd.Timestamp(as_of)) if as_of else cases)
     if prepared.nowcast is None:
-        raise InputError(why_no_nowcast(prepared, cases))
+        error = InputError(why_no_nowcast(prepared, cases))
+        is_unknown = cases.triangle is None and not cases.usual_delay
+        raise asking_for(error, "--usual-delay") if is_unknown else error
     if backtest:
         triangle = prepared.cases.triangle
         if triangle is None or (record := backtest_nowcast(triangle)).empty:

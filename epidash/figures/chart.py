@@ -290,10 +290,7 @@ def chart(
     if hover == "x unified" and y.get("type") != "log" and "range" not in y:
         y, remarks = _suited_axis(y, data)
     _colour_swatches(data)
-    if "title" in y:
-        # Plotly cuts off a title that is longer than a low chart is high.
-        lines = textwrap.wrap(y["title"]["text"], _LONGEST_Y_TITLE, break_long_words=False)
-        y = y | {"title": y["title"] | {"text": "<br>".join(lines)}}
+    y = _with_wrapped_title(y, _LONGEST_Y_TITLE)
     layout = {
         "meta": {"title": title, "subtitle": subtitle, "caption": caption, "remarks": remarks},
         "xaxis": x,
@@ -353,6 +350,21 @@ def _lies_within(inner: tuple[Trace, Trace], outer: tuple[Trace, Trace]) -> bool
         return False
     low, high, least, most = (np.array(trace["y"], float) for trace in (*inner, *outer))
     return bool(2 * ((low >= least) & (high <= most)).sum() > np.isfinite(low).sum())
+
+
+def _with_wrapped_title(y: Any, letters: int) -> Any:
+    """Plotly cuts off an axis title that is longer than the chart is high."""
+    if "title" not in y:
+        return y
+    text = y["title"]["text"].replace("<br>", " ")
+    lines = textwrap.wrap(text, letters, break_long_words=False)
+    return y | {"title": y["title"] | {"text": "<br>".join(lines)}}
+
+
+def as_low_chart(figure: Figure) -> Figure:
+    """The figure for a card of half the usual height."""
+    y = _with_wrapped_title(figure["layout"]["yaxis"], _LONGEST_Y_TITLE // 2 + 2)
+    return figure | {"layout": figure["layout"] | {"yaxis": y}}
 
 
 def with_subtitle(figure: Figure, subtitle: str) -> Figure:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammainc
 
 from epidash.cases.diseases import COVID, NAMES, OMICRON, disease_name
-from epidash.errors import input_error
+from epidash.errors import asking_for, input_error
 from epidash.i18n import N_
 
 LONGEST_DAYS = 60
@@ -93,10 +93,11 @@ def choose_interval(disease: str | None, mean: float | None, sd: float | None) -
     if interval := own_interval(mean, sd) or known.interval:
         return interval
     if not disease:
-        raise input_error(
-            "R depends on the disease, and the data does not name one. Choose it on the page or "
-            "with --disease, such as --disease influenza, or give a serial interval."
+        error = input_error(
+            "R depends on the disease, and the data does not name one. Choose the disease, or give "
+            "a serial interval."
         )
+        raise asking_for(error, "--disease", "--si-mean", "--si-sd")
     if known.is_food_borne:
         raise input_error(
             "{disease} is mostly caught from food and not from other cases, so R means nothing "
@@ -109,8 +110,9 @@ def choose_interval(disease: str | None, mean: float | None, sd: float | None) -
             "To get one all the same, give a serial interval.",
             disease=disease_name(disease),
         )
-    raise input_error(
+    error = input_error(
         "R needs a serial interval, and none is built in for “{disease}”. Give its mean and "
-        "standard deviation on the page, or with --si-mean and --si-sd.",
+        "standard deviation.",
         disease=disease_name(disease),
     )
+    raise asking_for(error, "--si-mean", "--si-sd")

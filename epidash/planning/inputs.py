@@ -100,7 +100,7 @@ class PlanInputs:
             raise input_error(
                 "A plan needs one disease whose serial interval is known. Give a serial interval, "
                 "or choose one of: {choices}.",
-                choices=", ".join(usable),
+                choices=", ".join(map(disease_name, usable)),
             )
 
     @property

@@ -138,7 +138,7 @@ def overview(
         seasons=tuple(sorted(seasons)),
         left_out=tuple(sorted(label for label in seasons if seasons[label])),
         settings=settings,
-        notes=(*_if_most_lag(date, dates), *shared),
+        notes=(*_if_most_lag(date, dates), *shared, *_if_without_peers(regions)),
     )
     if not found.is_widespread:
         return found
@@ -274,3 +274,12 @@ def _if_most_lag(date: Day, dates: list[Day]) -> list[str]:
         return []
     text = _("Most reports end on {date}. Go back to that day to compare them.")
     return [text.format(date=format_day(usual))]
+
+
+def _if_without_peers(regions: Regions) -> list[str]:
+    """Reading every region anew for each group would take as many times as long."""
+    text = _(
+        "Each of these forecasts rests on its own row. The Forecast tab also learns from the "
+        "file's other regions, so its numbers can differ."
+    )
+    return [text] * regions.has_other_places

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import stdtr
 
 from epidash.inference.forecasting.growth import (
     QUIET_DAYS,
@@ -33,6 +33,9 @@ Flag = Literal[
     "first_cases",  # of a disease, in more than a year
 ]
 """In short, what a row's notes say."""
+# A region's noise is estimated from about its last two months. Among many regions some have had a
+# calm spell, so the far tail of a change over its standard error is Student's, and not normal.
+_DEGREES_OF_FREEDOM = 10
 
 
 @dataclass(frozen=True)
@@ -86,10 +89,12 @@ class Trend:
     def chance_of_such_a_rise(self) -> float:
         """How often a steady series rises this much: the one-sided p-value."""
         growth = self.growth
-        chance = float(ndtr(-1.96 * growth.rate / (growth.upper - growth.rate)))
+        chance = float(
+            stdtr(_DEGREES_OF_FREEDOM, -1.96 * growth.rate / (growth.upper - growth.rate))
+        )
         if growth.sustained and growth.rate > 0:
             # Tripled, since spans of one, two and three weeks were tried.
-            return min(chance, 3 * float(ndtr(-growth.run)))
+            return min(chance, 3 * float(stdtr(_DEGREES_OF_FREEDOM, -growth.run)))
         return chance
 
 

@@ -124,9 +124,23 @@ def test_places_that_sound_like_new_cases_are_regions(write, names):
 
 
 def test_a_column_that_may_be_a_region_is_not_dropped_silently(write):
-    table = counts(names=["Ohio", "Texas", "Utah", "New Albion"])
+    table = counts(names=["Ohio", "Texas", "Utah", "Death Valley"])
     regions = read_dataset(write(table, wide=True)).regions_by()
-    assert "neither among the regions nor in their total" in regions.problems["New Albion"]
+    assert "neither among the regions nor in their total" in regions.problems["Death Valley"]
+    assert "leaves out “Death Valley”" in regions.total.notes[-1]
+
+
+@pytest.mark.parametrize("name", ["New Albion", "Neu-Isenburg", "Novo Hamburgo", "Neuenkirchen"])
+def test_an_unlisted_new_place_is_a_region_among_bare_names(write, name):
+    table = counts(names=["Ohio", name, "Texas", "Utah"])
+    regions = read_dataset(write(table, wide=True)).regions_by()
+    assert list(regions.series) == list(table) and not regions.problems
+    assert regions.total.frame["new_cases"].tolist() == table.sum(axis=1).tolist()
+
+
+def test_a_regions_name_is_not_the_unit_of_its_fractions(write):
+    regions = read_dataset(write(counts(step=7) / 8, wide=True)).regions_by()
+    assert {own.quantity for own in regions.series.values()} == {"values"}
 
 
 def test_damaged_saved_counts_are_refused(write):

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
-from scipy.stats import false_discovery_control, norm
+from scipy.stats import false_discovery_control, t
 
 from epidash.inference.forecasting.growth import Growth
 from epidash.surveillance.attention import FALSE_RISES, needing_attention
@@ -50,9 +50,9 @@ def test_regions_rank_by_their_most_urgent_reason_and_then_by_their_excess():
 
 
 def test_rises_are_named_as_by_scipys_false_discovery_control():
-    scores = [4, 3.1, 2.7, 2.2, 2.0, *[0.3 + i / 100 for i in range(25)]]
+    scores = [6, 4.1, 3.4, 2.7, 2.2, *[0.3 + i / 100 for i in range(25)]]
     rows = [RegionRow(region=str(z), trend=trend(z)) for z in scores]
-    passed = false_discovery_control(norm.sf(scores)) <= FALSE_RISES
+    passed = false_discovery_control(t(10).sf(scores)) <= FALSE_RISES
     assert 0 < passed.sum() < 5
     assert [item.row for item in needing_attention(rows)] == rows[: passed.sum()]
 
@@ -66,5 +66,5 @@ def test_a_trend_gives_a_percentage_only_where_the_numbers_bear_one():
 def test_a_rise_over_several_weeks_stands_out_where_its_last_week_would_not():
     alone = trend(1.2)
     rows = [RegionRow(region=str(number), trend=alone) for number in range(20)]
-    rows.append(RegionRow(region="wave", trend=replace(alone, growth=replace(alone.growth, run=4))))
+    rows.append(RegionRow(region="wave", trend=replace(alone, growth=replace(alone.growth, run=5))))
     assert [item.row.region for item in needing_attention(rows)] == ["wave"]

@@ -251,3 +251,28 @@ def test_an_alarm_names_its_unit_if_the_total_has_another(tmp_path):
     view = OverviewView.of(scenario_of(tmp_path / "rates.csv"))
     assert view.subject.form == "count"
     assert " cases per 100,000, earlier weeks" in said(view)
+
+
+def test_a_count_among_rates_names_its_unit_in_every_cell(tmp_path):
+    (WEEKS.iloc[-30:, :3] / 8).to_csv(path := tmp_path / "rates.csv", index_label="date")
+    first, second = WEEKS.columns[:2]
+    regions = regions_in(path, {"unit": "per-100000"}).with_populations({first: 800_000})
+    view = OverviewView.of(OverviewScenario.checked(data_fields(regions.named(first), regions)))
+    assert "per 100,000" in view.title
+    for key in ("last", "before", "next"):
+        assert "cases" in cells_of(view)[first][key].detail
+        assert "cases" not in cells_of(view)[second][key].detail
+
+
+@pytest.mark.parametrize("districts", [1, 3])
+def test_a_groups_forecast_is_that_of_its_tab_or_else_says_that_it_can_differ(tmp_path, districts):
+    young = WEEKS.iloc[-30:, :districts].rename_axis(index="date", columns="district").stack()
+    ages = pd.concat({"0-14": young, "15+": 2 * young + 1}, names=["age"]).rename("new_cases")
+    ages.to_csv(path := tmp_path / "ages.csv")
+    view = OverviewView.of(scenario_of(path, "age"))
+    regions = regions_in(path, {"where": {"age": "0-14"}})
+    name = regions.choices[-1]
+    tab = OverviewView.of(OverviewScenario.checked(data_fields(regions.named(name), regions)))
+    is_same = cells_of(view)["0-14"]["next"] == cells_of(tab)[name]["next"]
+    is_said = "can differ" in " ".join(summary(view).warnings)
+    assert is_said == (districts > 1) and (is_same or is_said)

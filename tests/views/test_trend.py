@@ -41,7 +41,7 @@ def test_a_rate_is_reported_as_a_rate():
     assert (headlines["trend"].value, headlines["incidence"].value) == ("Up 51%", "6.2")
     assert "from 4.1 to 6.2" in summary.findings[0]
     assert (headlines["r"].value, headlines["r"].detail) == ("–", "needs the population")
-    assert "--population" in summary.findings[-1]
+    assert "Give the population" in summary.findings[-1] and "--" not in summary.findings[-1]
     (chart,) = view.charts().values()
     assert chart["layout"]["yaxis"]["title"]["text"] == "Cases per 100,000 a week"
     assert (chart["data"][0]["type"], chart["data"][0]["y"][-1]) == ("bar", 6.2)

@@ -223,3 +223,21 @@ def test_the_data_tabs_share_the_bar_and_export_nothing_while_a_file_is_pending(
             state.changed(pending=state.source.in_region("Düren")).exported()
         with pytest.raises(InputError, match="population must be a number"):
             state.changed(source=state.source.with_fields(populations={"Köln": "1o0"})).exported()
+
+
+def test_a_question_for_most_regions_is_asked_though_the_first_needs_none(tmp_path):
+    days = pd.date_range("2024-01-07", periods=8, freq="7D")
+    pairs = [("Aachen", "Measles")]
+    pairs += [(town, name) for town in ("Bonn", "Celle") for name in ("Measles", "Mumps")]
+    rows = [(day, *pair, day.day + len(pair[1])) for day in days for pair in pairs]
+    path = tmp_path / "towns.csv"
+    pd.DataFrame(rows, columns=["date", "district", "disease", "new_cases"]).to_csv(
+        path, index=False
+    )
+    token = stored(path.read_bytes(), path.name)
+    pending = Pending(name=path.name, origin="upload", token=token, nonce="1", takes_total=True)
+    asked = read(pending, no_progress)
+    assert asked.question.column == "disease" and "--" not in asked.pending.problem
+    answered = asked.pending.corrected(asked.question, "Measles").with_fields(takes_total=True)
+    total = read(answered, no_progress).data.to_series()
+    assert total.frame["new_cases"].tolist() == [3 * (day.day + 7) for day in days]

@@ -25,6 +25,7 @@ class Regions:
         series: Each region's series by its name. The file's own total is not among them.
         problems: For each region that cannot be read, the reason.
         column: The column of age groups or diseases that the names come from, or None for places.
+        has_other_places: Whether these are the groups in a file of several regions.
         levels: Where the file has several levels, such as states and districts, each region's
             level in the file's own word. It is empty if there is only one.
         codes: The code of each region that the file gives both a name and a code.
@@ -41,6 +42,7 @@ class Regions:
     series: Mapping[str, CaseSeries]
     problems: Mapping[str, str] = field(default_factory=dict)
     column: str | None = None
+    has_other_places: bool = False
     levels: Mapping[str, str] = field(default_factory=dict)
     codes: Mapping[str, str] = field(default_factory=dict)
     parts: tuple[str, ...] = ()

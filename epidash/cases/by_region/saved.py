@@ -17,7 +17,7 @@ from epidash.cases.selection import ALL
 from epidash.cases.series import QUANTITIES, CaseSeries, Quantity
 from epidash.errors import input_error
 
-_AS_THEY_ARE = ("problems", "column", "levels", "codes", "parts", "total_key")
+_AS_THEY_ARE = ("problems", "column", "has_other_places", "levels", "codes", "parts", "total_key")
 # The years 1 to 9999, in days since 1970.
 _Day = Annotated[int, Field(ge=-719_162, le=2_932_896)]
 
@@ -51,6 +51,7 @@ class RegionsData(Record):
     whole: _Series | None = None
     problems: dict[str, str] = Field(default_factory=dict)
     column: str | None = None
+    has_other_places: bool = False
     levels: dict[str, str] = Field(default_factory=dict)
     codes: dict[str, str] = Field(default_factory=dict)
     parts: tuple[str, ...] = ()

@@ -113,9 +113,20 @@ def names_a_region(column: str, measures: list[str]) -> bool:
     if names_a_disease(column):
         return False
     role = role_of(column)
+    if is_new_place(column, measures):
+        return True
     peers = {
         other.rest
         for other in map(role_of, measures)
         if (other.quantity, other.form) == (role.quantity, "count")
     }
     return bool(role.rest) and role.quantity in ("cases", None) and len(peers) > 1 and all(peers)
+
+
+def is_new_place(column: str, measures: list[str]) -> bool:
+    """Whether a column such as “New Ross” is one more place among those with bare names."""
+    role = role_of(column)
+    if (role.quantity, role.kind, role.form) != ("count", "new", "count") or not role.rest:
+        return False
+    bare = {own.rest for own in map(role_of, measures) if not own.quantity}
+    return len(bare) > 2 and role.rest not in bare and without(column, "new") == role.rest

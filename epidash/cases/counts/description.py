@@ -10,6 +10,7 @@ from typing import get_args
 
 import pandas as pd
 
+from epidash.cases.columns.measures import names_a_region
 from epidash.cases.columns.roles import REGION_LEVELS, role_of
 from epidash.cases.columns.units import has_fractions, named_unit
 from epidash.cases.diseases import NAMES
@@ -195,7 +196,10 @@ class _Evidence:
         if is_silent and not named_unit(self.column, self.values):
             with_unit = [text for text in self.shared if named_unit(text, self.values)]
             topics = [text for text in self._topics() if _measure_in(text) not in (None, "cases")]
-            return [*with_unit, *topics, self.column][0]
+            is_region = self.series.name == self.column and names_a_region(
+                self.column, self.found.columns.measures
+            )
+            return [*with_unit, *topics, "" if is_region else self.column][0]
         return self.column
 
     def disease(self) -> str | None:

@@ -19,6 +19,7 @@ from epidash.cases.rows.history import Publications
 from epidash.cases.rows.labels import (
     WHEN,
     choices_of,
+    group_count,
     merge_spellings,
     names_quantities,
     non_cases,
@@ -123,9 +124,17 @@ class Rows:
         ordered = sorted(
             self.places, key=lambda name: (roles[name] == "continent", says(name, "identifier"))
         )
-        kept = ordered[:1] + [name for name in ordered[1:] if not says(name, "identifier")]
+        kept = ordered[:1]
+        for name in ordered[1:]:
+            if not (says(name, "identifier") or any(self._are_twins(name, own) for own in kept)):
+                kept.append(name)
         texts = (text for name in kept for text in choices_of(self.labels[name]) if text)
         return list(dict.fromkeys(texts))
+
+    def _are_twins(self, name: str, other: str) -> bool:
+        """Whether two columns name the same places, as states and their abbreviations do."""
+        count = len(self.texts[name])
+        return count == len(self.texts[other]) == group_count(self.labels[[name, other]])
 
 
 def dated_rows(columns: Columns) -> Rows:

@@ -12,11 +12,13 @@ from epidash.cases.values.text import distinct
 from epidash.cases.values.vocabulary import is_total, says
 
 # Shares of the rows that lie in their place's usual larger one. The first proves that a level lies
-# within another. The second only confirms the headers: many US counties share a name.
-_SURELY_WITHIN, _LIKELY_WITHIN = 0.9, 0.5
+# within another. The second will do unless the headers deny it: many counties share a name.
+_SURELY_WITHIN, LIKELY_WITHIN = 0.9, 0.5
 
 
-def lies_within(labels: pd.DataFrame, level: str, other: str, share: float = _SURELY_WITHIN) -> bool:
+def lies_within(
+    labels: pd.DataFrame, level: str, other: str, share: float = _SURELY_WITHIN
+) -> bool:
     """Whether the places in the column `level` are parts of those in the column `other`."""
     pairs, pair_of_row = _paths(labels[[level, other]])
     sizes = pd.Series(np.bincount(pair_of_row))[pairs[other] != ""]
@@ -32,7 +34,9 @@ def with_levels_in_order(columns: Columns, labels: pd.DataFrame) -> Columns:
     named = _levels(columns)
     order = list(named)
     for first, second in combinations(range(len(order)), 2):
-        if lies_within(labels, order[first], order[second]):
+        is_tie = columns.labels[named[first]] == columns.labels[named[second]]
+        share = LIKELY_WITHIN if is_tie else _SURELY_WITHIN
+        if lies_within(labels, order[first], order[second], share):
             order[first], order[second] = order[second], order[first]
     swapped = dict(zip(named, order, strict=True))
     roles = {swapped.get(name, name): role for name, role in columns.labels.items()}
@@ -51,7 +55,7 @@ def unique_names(columns: Columns, labels: pd.DataFrame, is_line_list: bool) -> 
     paths, path_of_row = _paths(labels[named])
     taken = set[str]()
     for depth, level in enumerate(named):
-        larger = [n for n in named[:depth] if lies_within(labels, level, n, _LIKELY_WITHIN)]
+        larger = [n for n in named[:depth] if lies_within(labels, level, n, LIKELY_WITHIN)]
         names, shared = paths[level].astype(object), _shared(paths, level, larger)
         if shared and not is_line_list:
             # A district that changed its state is one place: it never has both on one date.
@@ -93,4 +97,6 @@ def _telling_apart(wholes: pd.DataFrame) -> list[str]:
     """For each namesake, the largest place around it that sets it apart from the others."""
     count = len(wholes.drop_duplicates())
     enough = [[name] for name in wholes if wholes[name].nunique() == count]
-    return [", ".join(filter(None, row)) or "?" for row in wholes[[*enough, list(wholes)][0]].values]
+    return [
+        ", ".join(filter(None, row)) or "?" for row in wholes[[*enough, list(wholes)][0]].values
+    ]

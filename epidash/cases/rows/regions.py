@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from epidash.cases.columns.classify import Columns
-from epidash.cases.columns.measures import likeliest, names_a_region, region_in_name
-from epidash.cases.columns.roles import REGION_LEVELS, role_of
+from epidash.cases.columns.measures import is_new_place, likeliest, names_a_region, region_in_name
+from epidash.cases.columns.roles import role_of
 from epidash.cases.findings import Log
 from epidash.cases.notes import listing
 from epidash.cases.rows.dated import Rows, filtered_rows
 from epidash.cases.rows.labels import MOST_CHOICES, WHEN, choices_of, splits, which_rows
-from epidash.cases.rows.places import lies_within
+from epidash.cases.rows.places import LIKELY_WITHIN, lies_within
 from epidash.cases.selection import ALL
 from epidash.cases.values.text import distinct, matching
 from epidash.cases.values.vocabulary import is_total, says
@@ -52,13 +52,14 @@ def region_columns(columns: Columns) -> list[str]:
 def doubtful_columns(columns: Columns, regions: list[str]) -> list[str]:
     """Beside `regions` that are headed by their bare names, the columns that may be regions too."""
     roles = {name: role_of(name) for name in columns.measures}
-    if len(regions) < 2 or any(name not in roles or roles[name].quantity for name in regions):
+    bare = [name for name in regions if not is_new_place(name, columns.measures)]
+    if len(bare) < 2 or any(name not in roles or roles[name].quantity for name in bare):
         return []
     taken = {"", *(roles[name].rest for name in regions)}
     return [
         name
         for name, role in roles.items()
-        if role.quantity in ("count", None)
+        if role.quantity not in ("other", "population")
         and role.rest not in taken
         and not (role.form == "rate" or says(name, "seven_days", "total") or is_total(name))
     ]
@@ -87,7 +88,9 @@ def select_region(rows: Rows, log: Log) -> tuple[pd.DataFrame, str | None]:
     offered = [*rows.named_apart.regions[:MOST_CHOICES], *[ALL] * bool(has_sum)]
     if wanted is not None:
         for own in (rows, rows.named_apart):
-            if hits := {n: hit for n, texts in own.texts.items() if (hit := matching(wanted, texts))}:
+            if hits := {
+                n: hit for n, texts in own.texts.items() if (hit := matching(wanted, texts))
+            }:
                 log.decide("region", next(iter(hits.values()))[0], offered)
                 return _rows_of(own, hits, log)
         if wanted.casefold() != ALL:
@@ -144,13 +147,12 @@ def _rows_of(rows: Rows, hits: dict[str, list[str]], log: Log) -> tuple[pd.DataF
                 column=name,
                 other=other,
             )
-    larger = REGION_LEVELS[: REGION_LEVELS.index(roles[name])] if name in regions else ()
-    for other in regions:
+    for other in regions[: regions.index(name)] if name in regions else ():
         if (
-            roles[other] in larger
-            and other not in rows.filtered
+            other not in rows.filtered
             and splits(own[[WHEN]], own[other])
             and not lies_within(labels, other, name)
+            and (roles[other] != roles[name] or lies_within(labels, name, other, LIKELY_WITHIN))
         ):
             raise which_rows(
                 "Several places are called “{region}”. Which “{column}” do you mean?",

@@ -9,7 +9,7 @@ import pandas as pd
 
 from epidash.cases import CaseSeries
 from epidash.dates import date_of
-from epidash.errors import InputError, input_error
+from epidash.errors import InputError, asking_for, input_error
 from epidash.i18n import _, format_day, format_fixed
 
 # Where nearly everyone is infected, noise alone can take the total past the population.
@@ -94,10 +94,10 @@ def all_zero(label: str) -> InputError:
 
 def checked_population(population: float | None, total: float) -> float:
     if population is None:
-        raise input_error(
-            "The fit needs the population: how many people live in the area of the data. "
-            "Enter it on the page, or give --population."
+        error = input_error(
+            "The fit needs the population. Enter how many people live in the area of the data."
         )
+        raise asking_for(error, "--population")
     if population * _OVERCOUNT < total:
         raise input_error(
             "The population ({population}) is below the number of cases ({total}). "

@@ -143,8 +143,7 @@ def _daily_levels(
         notes.append(
             _(
                 "Mobility is held at one level, {level}, because the daily Destatis series has "
-                "not been downloaded. The Mobility tab or “epidash data download” "
-                "fetches it."
+                "not been downloaded. The Mobility tab has a button that fetches it."
             ).format(level=format_number(level))
         )
         return np.empty(0)

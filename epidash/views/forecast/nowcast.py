@@ -69,7 +69,7 @@ def why_no_nowcast(prepared: PreparedSeries, whole: CaseSeries) -> str:
         "The data does not say when its cases were reported, so there is no estimate of those "
         "still to come (a nowcast). To get one, use a file with a date of report or of publication "
         "in each row, or several copies of this export from different days at once. Or state the "
-        "usual delay, on the page or with --usual-delay."
+        "usual delay."
     )
 
 

@@ -22,8 +22,7 @@ from epidash.inference.ranges import by_week
 from epidash.resources import bundled_folder
 from epidash.surveillance.rows import RegionRow
 from epidash.views.forecast.trend import weekly_quantity
-from epidash.views.overview.summary import named
-from epidash.views.overview.view import OverviewView
+from epidash.views.overview.view import OverviewView, named
 from epidash.views.surveillance.alarms import alarm_section
 
 _HEAT_WEEKS = 26

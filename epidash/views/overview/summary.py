@@ -12,11 +12,10 @@ from epidash.surveillance.rows import RegionRow
 from epidash.views.document import Headline, Summary
 from epidash.views.forecast.trend import format_amount, trend, weekly_quantity
 from epidash.views.overview.table import shortfall, usual
-from epidash.views.overview.view import OverviewView
+from epidash.views.overview.view import MOST_NAMED, OverviewView, named
 from epidash.views.surveillance.alarms import alarm_sentence, alarm_status, format_false_alarms
 from epidash.views.surveillance.season import season_headline, season_sentence
 
-_MOST_NAMED = 3
 _DIRECTIONS = ("rising", "falling", "flat")
 
 
@@ -112,15 +111,6 @@ def _directions(view: OverviewView) -> Counter[str]:
     return Counter(direction for direction in found if direction in _DIRECTIONS)
 
 
-def named(items: Sequence[str]) -> str:
-    """The first few, and the number of the others."""
-    if len(items) <= _MOST_NAMED + 1:
-        return "; ".join(items)
-    return _("{names} and {count} more").format(
-        names="; ".join(items[:_MOST_NAMED]), count=format_fixed(len(items) - _MOST_NAMED)
-    )
-
-
 def _names(rows: Sequence[RegionRow]) -> str:
     return named([row.region for row in rows])
 
@@ -198,11 +188,9 @@ def _highest(view: OverviewView) -> list[str]:
     """What stands in for a total where there is none, if the rows share their unit."""
     rows = sorted((r for r in view.rows if r.last_week > 0), key=lambda row: -row.last_week)
     units = {view.cases(row).quantity for row in rows}
-    if len(units) != 1 or any(shortfall(view, row) for row in rows[:_MOST_NAMED]):
+    if len(units) != 1 or any(shortfall(view, row) for row in rows[:MOST_NAMED]):
         return []
-    items = [
-        f"{r.region} ({format_amount(view.cases(r), r.last_week)})" for r in rows[:_MOST_NAMED]
-    ]
+    items = [f"{r.region} ({format_amount(view.cases(r), r.last_week)})" for r in rows[:MOST_NAMED]]
     text = _("{what} in the last week, the highest: {names}.")
     return [text.format(what=weekly_quantity(view.cases(rows[0])), names=named(items))]
 

@@ -87,7 +87,7 @@ class RegionTable:
             Column("before", _("Week before"), "", self._week_before, True),
             Column("incidence", _("Incidence"), _("per 100,000"), _incidence, True),
             Column("trend", _("Trend"), "", self._trend),
-            Column("next", _("Next week"), _("95% range"), _next_week, True),
+            Column("next", _("Next week"), _("95% range"), self._next_week, True),
             Column("season", _("Season"), "", _season),
             Column("alarm", _("Alarm"), "", _alarm),
             Column("notes", _("Data notes"), "", self._notes),
@@ -114,11 +114,12 @@ class RegionTable:
         cases = self.view.cases(row)
         return [column.entry(cases, row) for column in self.columns]
 
+    def _own_unit(self, cases: CaseSeries) -> list[str]:
+        """A rate becomes a count only where the population is known."""
+        return [cases.quantity] * (cases.quantity != self.view.subject.quantity)
+
     def _last_week(self, cases: CaseSeries, row: RegionRow) -> Entry:
-        details = []
-        # A rate becomes a count only where the population is known.
-        if cases.quantity != self.view.subject.quantity:
-            details.append(cases.quantity)
+        details = self._own_unit(cases)
         if row.date is not None and row.date != self.view.found.date:
             details.append(_("to {date}").format(date=format_day(row.date)))
         details += filter(None, [shortfall(self.view, row)])
@@ -126,7 +127,16 @@ class RegionTable:
 
     def _week_before(self, cases: CaseSeries, row: RegionRow) -> Entry:
         detail = _("so far") if row.late > 1 else _("days are missing") * self.view.gaps(row)[0]
-        return Entry(_amount(cases, row.week_before), detail, row.week_before)
+        details = ", ".join(filter(None, [*self._own_unit(cases), detail]))
+        return Entry(_amount(cases, row.week_before), details, row.week_before)
+
+    def _next_week(self, cases: CaseSeries, row: RegionRow) -> Entry:
+        if (week := row.forecast) is None:
+            return Entry(tone="quiet")
+        numbers = week.median, week.lower, week.upper
+        median, lower, upper = (format_amount(cases, own, rounded=True) for own in numbers)
+        between = _("{lower} to {upper}").format(lower=lower, upper=upper)
+        return Entry(median, " ".join([between, *self._own_unit(cases)]), week.median)
 
     def _trend(self, cases: CaseSeries, row: RegionRow) -> Entry:
         """The Forecast tab's answer to “Is it growing?”. Every rise says how sure it is."""
@@ -241,15 +251,6 @@ def _incidence(_cases: CaseSeries, row: RegionRow) -> Entry:
     if not row.incidence >= 0:
         return Entry(tone="quiet")
     return Entry(format_incidence(row.incidence), _basis(row), row.incidence)
-
-
-def _next_week(cases: CaseSeries, row: RegionRow) -> Entry:
-    if (week := row.forecast) is None:
-        return Entry(tone="quiet")
-    median, lower, upper = (
-        format_amount(cases, value, rounded=True) for value in (week.median, week.lower, week.upper)
-    )
-    return Entry(median, _("{lower} to {upper}").format(lower=lower, upper=upper), week.median)
 
 
 def _season(_cases: CaseSeries, row: RegionRow) -> Entry:

@@ -11,7 +11,7 @@ from epidash.cases import CaseSeries
 from epidash.cases.counts.assemble import name_of_file
 from epidash.cases.selection import ALL
 from epidash.figures.reported import up_to, where_and_when
-from epidash.i18n import _, format_day
+from epidash.i18n import _, format_day, format_fixed
 from epidash.inference.preparation.series import followed
 from epidash.progress import Progress, no_progress
 from epidash.scenarios.overview import OverviewScenario
@@ -21,6 +21,16 @@ from epidash.surveillance.rows import RegionRow
 from epidash.surveillance.weeks import Weeks
 
 _MOST_OWN_NOTES = 10
+MOST_NAMED = 3
+
+
+def named(items: Sequence[str]) -> str:
+    """The first few, and the number of the others."""
+    if len(items) <= MOST_NAMED + 1:
+        return "; ".join(items)
+    return _("{names} and {count} more").format(
+        names="; ".join(items[:MOST_NAMED]), count=format_fixed(len(items) - MOST_NAMED)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +117,8 @@ class OverviewView:
         """A series with the place, the disease and the filters that all rows have in common."""
         regions, cases = self.found.regions, self.found.cases
         series = list(regions.series.values())
+        if not regions.total and any(own.is_rate for own in series):
+            cases = cases.as_rate()
         is_one_place = regions.total or len({own.name for own in series}) == 1
         return replace(
             cases,
@@ -127,17 +139,17 @@ class OverviewView:
     def reading_notes(self) -> list[str]:
         """What the reader said of all rows, of the total and, unless it is much, of each row."""
         shared = self.found.regions.notes
-        own = [
-            (row, f"{self.name(row)}: {note}")
-            for row in self.rows_with_total
-            if not row.problem
-            for note in self.cases(row).notes
-            if note not in shared
-        ]
+        names: dict[str, list[str]] = {}
+        for row in self.rows_with_total:
+            for note in () if row.problem else self.cases(row).notes:
+                if note not in shared:
+                    names.setdefault(note, []).append(self.name(row))
+        own = {note: f"{named(rows)}: {note}" for note, rows in names.items()}
         if len(own) <= _MOST_OWN_NOTES:
-            return [*shared, *(text for __, text in own)]
+            return [*shared, *own.values()]
+        total = self.found.total and self.name(self.found.total)
         more = _("A single row's own report has further notes on how it was read.")
-        return [*shared, *(text for row, text in own if row is self.found.total), more]
+        return [*shared, *(own[note] for note in own if total in names[note]), more]
 
     @property
     def source(self) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from epidash.cases import CaseData, Example, Regions, find_example
 from epidash.cases.other_regions import region_choice
 from epidash.cases.read import Inspection, inspect_cases
-from epidash.cases.selection import ALL, Decision, Question, Selection
+from epidash.cases.selection import ALL, Decision, Question, Selection, without_options
 from epidash.errors import InputError, input_error
 from epidash.i18n import _
 from epidash.progress import Progress
@@ -73,6 +73,11 @@ def _by_default(asked: Reading, progress: Progress) -> Reading:
     regions, option = _regions(pending), pending.region_option
     if regions is None and option == "column":
         return asked
+    if regions is None and ALL in pending.regions:
+        # The first region may be one of the few that need no answer.
+        whole = _read_file(pending.with_fields(options=pending.options | {option: ALL}), progress)
+        if (question := whole.question) and question.option == "where":
+            return Reading(whole.pending.with_fields(options=pending.options))
     name = pending.regions[0] if regions is None else regions.choices[-1 if regions.total else 0]
     reading = _read_file(pending.with_fields(options=pending.options | {option: name}), progress)
     if reading.data is None:
@@ -136,8 +141,7 @@ def _read_file(pending: Pending, progress: Progress) -> Reading:
     if regions and regions.total and pending.region == ALL:
         return Reading(pending, CaseData.from_series(regions.total))
     if isinstance(outcome, InputError):
-        problem = outcome.prompt if isinstance(outcome, Question) else str(outcome)
-        return Reading(pending.with_fields(problem=problem))
+        return Reading(pending.with_fields(problem=without_options(outcome)))
     return Reading(pending, CaseData.from_series(known.describe(outcome) if known else outcome))
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from epidash.cases import CaseSeries, RegionsData, find_example
 from epidash.cases.other_regions import regions_in
-from epidash.cases.selection import ALL
+from epidash.cases.selection import ALL, without_options
 from epidash.cases.units import POPULATION_LIMITS
 from epidash.cases.values.diseases import stated_disease
 from epidash.errors import InputError
@@ -80,7 +80,7 @@ def _read(
             )
             return _with_digest(RegionsData.from_regions(regions))
         except InputError as error:
-            return str(error)
+            return without_options(error)
 
 
 def _with_digest(regions: RegionsData | None) -> RegionsData | None:

@@ -11,6 +11,7 @@ import orjson
 from epidash.cases import RegionsData
 from epidash.cases.units import POPULATION_LIMITS
 from epidash.errors import InputError
+from epidash.figures.chart import as_low_chart
 from epidash.i18n import _, current_language, format_fixed
 from epidash.scenarios.overview import OverviewScenario
 from epidash.surveillance.rows import RegionRow
@@ -55,8 +56,9 @@ def _results(scenario: OverviewScenario) -> Results | str:
     found, judged = view.found, [row for row in view.rows_with_total if not row.problem]
     names = {row.region: view.name(row) for row in judged}
     levels = list(dict.fromkeys(found.regions.levels.values()))
+    main = forecast_chart(found.prepared(view.lead.region), view.seed)
     figures: dict[str, Any] = {
-        "main": forecast_chart(found.prepared(view.lead.region), view.seed),
+        "main": main and as_low_chart(main),
         "table": _live_table(RegionTable(view)),
         "heat": heat_map(view),
         "map": map_of(view, scenario.outlines),
