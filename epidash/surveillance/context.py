@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from epidash.i18n import _
+from epidash.i18n import N_, _
 from epidash.inference.preparation.days import days_between
 from epidash.surveillance.detection import CASE_WEEKS, FEWEST_CASES
 from epidash.surveillance.farrington import HALF_WINDOW, WEEKS_A_YEAR
@@ -13,6 +13,7 @@ from epidash.surveillance.rows import RegionRow, Trend
 from epidash.surveillance.series_alarms import WeekCheck
 from epidash.surveillance.weeks import Weeks
 
+MAY_BE_SEASONAL = N_("Around this time last year it was at least as high, so this may be seasonal.")
 _HOLIDAYS = 10  # days from 24 December on
 
 
@@ -23,8 +24,7 @@ def with_context(row: RegionRow, weeks: Weeks) -> RegionRow:
         text = _("Above the threshold, but an alarm takes {cases} cases within {weeks} weeks.")
         row = row.flagged("few_cases", text.format(cases=FEWEST_CASES, weeks=CASE_WEEKS))
     if check and check.alarm and check.method == "c2" and _was_as_high_last_year(check, weeks):
-        text = _("Around this time last year it was at least as high, so this may be seasonal.")
-        row = row.flagged("seasonal", text)
+        row = row.flagged("seasonal", _(MAY_BE_SEASONAL))
     if row.trend and row.trend.direction == "rising" and _rebounds(row.trend, weeks):
         text = _("The rise follows the holidays, and mostly makes up for their dip.")
         row = row.flagged("rebound", text)

@@ -8,6 +8,7 @@ from epidash.cases import CaseSeries
 from epidash.i18n import _, format_day, format_fixed
 from epidash.inference.forecasting.growth import recent_growth
 from epidash.surveillance.attention import Reason, reasons_of
+from epidash.surveillance.context import MAY_BE_SEASONAL
 from epidash.surveillance.rows import RegionRow
 from epidash.views.document import Headline, Summary
 from epidash.views.forecast.trend import format_amount, trend, weekly_quantity
@@ -42,6 +43,8 @@ def _of_the_whole(view: OverviewView, row: RegionRow) -> tuple[list[Headline], l
     if check and check.alarm:
         text = _("The week to {date} raises an alarm ({usual}).")
         sentences.append(text.format(date=format_day(check.date), usual=usual(cases, check)))
+        if "seasonal" in row.flags:
+            sentences.append(_(MAY_BE_SEASONAL))
     elif check and check.is_likely:
         sentences.append(alarm_sentence(cases, check))
     elif check and check.status == "incomplete":
@@ -176,6 +179,10 @@ def _rises(view: OverviewView) -> list[str]:
         return []
     text = _("{rising} up, {falling} down, {flat} flat against the week before.")
     sentences = [text.format(**{name: format_fixed(directions[name]) for name in _DIRECTIONS})]
+    if unclear := sum(not row.problem for row in view.found.rows) - directions.total():
+        sentences.append(
+            _("Too few cases or weeks to tell: {count}.").format(count=format_fixed(unclear))
+        )
     if rising := _having(view, "rising"):
         text = _("Rising beyond chance: {names}.")
         sentences.append(text.format(names=_names(rising)))
@@ -213,5 +220,6 @@ def with_caveats(view: OverviewView) -> Summary:
     """For a page that is read without the table, in which the total's notes stand."""
     found = summary(view)
     prefix = f"{view.name(view.found.total)}: " if view.found.total else ""
-    notes = [prefix + note for note in view.whole.notes] if view.whole else []
+    own = view.whole.notes if view.whole else ()
+    notes = [prefix + note for note in own if note != _(MAY_BE_SEASONAL)]
     return replace(found, warnings=[*found.warnings, *notes])
