@@ -22,11 +22,18 @@ FACTS = {
     "who_flunet.csv": (["Influenza", "None for 32 weeks", "are missing"], ["Unclear"]),
     "foph_influenza.csv": (["R, for Influenza", "60 after 59", "0.69"], ["COVID"]),
     "ukhsa_flu_admission_rate.csv": (
-        ["Influenza, hospital admissions per 100,000: England", "10.3 after 10.2", "--population"],
+        [
+            "Influenza, hospital admissions per 100,000: England",
+            "10.3 after 10.2",
+            "the population",
+        ],
         ["Cases next", "too few cases"],
     ),
     "canada_rvdss.csv": (["R, for Influenza", "from 239 to 163", "issue: 2026-06-26"], ["COVID"]),
-    "korea_seoul_districts_cp949.csv": (["강남구", "466 after 487", "--disease"], ["COVID-19 ("]),
+    "korea_seoul_districts_cp949.csv": (
+        ["강남구", "466 after 487", "Choose the disease"],
+        ["COVID-19 ("],
+    ),
     "sweden_fohm.xlsx": (["Stockholm", "from 796 to 1,215"], ["per 100,000"]),
 }
 

@@ -126,7 +126,11 @@ def test_weekly_changes_are_worded_by_their_size(counts, description, value):
 
 @pytest.mark.parametrize(
     "disease, reason",
-    [(None, "Choose the disease"), ("salmonella", "caught from food"), ("Q fever", "Give its mean")],
+    [
+        (None, "Choose the disease"),
+        ("salmonella", "caught from food"),
+        ("Q fever", "Give its mean"),
+    ],
 )
 def test_without_a_serial_interval_r_is_left_out_and_the_report_says_why(disease, reason):
     data = made_up([100 + day for day in range(40)], step_days=1, disease=disease)

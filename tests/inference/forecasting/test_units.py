@@ -65,7 +65,9 @@ def test_a_series_that_has_become_steady_is_forecast_steady(count, steady_days):
     assert epidash.forecast(daily, 7).samples.sum().median() == pytest.approx(7 * count, rel=0.1)
 
 
-@pytest.mark.parametrize("unit, remedy", [("rate", "--population"), ("percent", "--unit count")])
+@pytest.mark.parametrize(
+    "unit, remedy", [("rate", "Give the population"), ("percent", "change the unit")]
+)
 def test_what_needs_counts_says_so_with_the_remedy(unit, remedy):
     cases = weekly(RATES, unit=unit, per=100_000, disease="influenza")
     with pytest.raises(InputError, match=remedy):
