@@ -91,3 +91,10 @@ def test_threads_draw_the_same_pictures_as_one_alone():
     alone = [picture(figure, "png") for figure in figures]
     with ThreadPoolExecutor(3) as pool:
         assert list(pool.map(picture, figures, ["png"] * 3)) == alone
+
+
+def test_the_ticks_below_weekly_bars_are_the_weeks_own_dates():
+    sundays = [dt.date(2020, 6, 21) + dt.timedelta(weeks=week) for week in range(4)]
+    figure = simple([line(sundays, [1, 2, 3, 4], "Cases", BLUE)], x=axis("", dates=True))
+    figure["layout"]["xaxis"]["range"] = ["2020-06-17", "2020-07-16"]
+    assert {"21 Jun 2020", "28 Jun 2020", "5 Jul 2020", "12 Jul 2020"} <= texts(figure)

@@ -39,7 +39,9 @@ def number_ticks() -> ticker.Formatter:
 class Scale:
     def __init__(self, spec: dict[str, Any], columns: Iterable[Sequence[Any]]) -> None:
         self.spec, self.kind = spec, spec.get("type")
-        names = (value for column in columns for value in column if isinstance(value, str))
+        names = [value for column in columns for value in column if isinstance(value, str)]
+        days = (spec.get("tickvals") or names) if self.kind == "date" else []
+        self.named_day = np.floor(self.places(days[-1:])[0]) if days else 0.0
         found = () if self.kind == "date" else dict.fromkeys(names)
         self.categories = {name: place for place, name in enumerate(found)}
 
@@ -90,7 +92,7 @@ class Scale:
             if axis is axis.axes.xaxis and sum(map(len, names)) > _LETTERS_ACROSS:
                 axis.set_tick_params(labelrotation=90)
         elif self.kind == "date":
-            axis.set_major_locator(_date_ticks(*axis.get_view_interval()))
+            axis.set_major_locator(_date_ticks(*axis.get_view_interval(), self.named_day))
             axis.set_major_formatter(lambda day, position: format_date(dates.num2date(day).date()))
         else:
             low, high = sorted(axis.get_view_interval())
@@ -102,12 +104,13 @@ class Scale:
             axis.set_major_formatter(number_ticks())
 
 
-def _date_ticks(first: float, last: float) -> ticker.Locator:
-    """Places at most six ticks, since a whole date is wide."""
+def _date_ticks(first: float, last: float, through: float) -> ticker.Locator:
+    """Places at most six ticks, since a whole date is wide. Weeks have the weekday of `through`."""
     span = abs(last - first)
     for days in (1, 2, 7, 14):
         if span < 6 * days:
-            return ticker.FixedLocator(np.arange(np.ceil(first), last + 0.5, days).tolist())
+            start = first + (through - first) % days
+            return ticker.FixedLocator(np.arange(start, last + 0.5, days).round().tolist())
     for months in (1, 2, 3, 6):
         if span < 6 * 31 * months:
             return dates.MonthLocator(range(1, 13, months))
