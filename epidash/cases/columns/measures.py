@@ -44,7 +44,7 @@ def columns_to_load(measures: list[str], selection: Selection) -> list[str]:
         if not any(role_of(name).quantity == "cases" for name in chosen):
             # An incidence shows whether a column of a vague name counts the cases.
             chosen += [name for name in measures if role_of(name).form == "rate"][:20]
-    chosen += filter(counts_intensive_care, measures)
+    chosen += filter(names_intensive_care, measures)
     helpers = [
         name
         for name in measures
@@ -60,6 +60,11 @@ def counts_intensive_care(name: str) -> bool:
     words = ("icu_patients", "current", "hospital", "measure_beds", "count")
     is_flow = role_of(name).kind or says(name, "measure_admissions")
     return says_only(name, "measure_intensive", *words) and not (is_flow or says(name, "total"))
+
+
+def names_intensive_care(name: str) -> bool:
+    """Whether a name means those patients, or would if it were not called new or cumulative."""
+    return counts_intensive_care(name) or counts_intensive_care(without(name, "cumulative", "new"))
 
 
 def likeliest(measures: list[str]) -> list[str]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from epidash.cases.columns.measures import counts_intensive_care
+from epidash.cases.columns.measures import counts_intensive_care, names_intensive_care
 from epidash.cases.columns.roles import role_of
-from epidash.cases.counts.kinds import looks_cumulative
+from epidash.cases.counts.kinds import is_change_of, looks_cumulative
 from epidash.cases.counts.measures import one_of_a_pair, without_flags
 from epidash.cases.counts.sums import Sums
 from epidash.cases.findings import Log
@@ -25,6 +25,8 @@ EXTRA_QUANTITIES: dict[Extra, str] = {
     "admissions": "new_admissions",
     "icu_beds": "icu_beds",
 }
+_OF_THE_HOSPITAL = ("beds", "admissions", "icu_beds")
+_FALLS = 0.1  # of a column's moves; a running total is not corrected downwards so often
 
 
 def extras(
@@ -37,12 +39,8 @@ def extras(
             continue
         columns = {name: sums.by_date(name) for name in without_flags(names, sums.numbers.cells)}
         columns = {name: values for name, values in columns.items() if values.notna().any()}
-        if extra in ("beds", "admissions") and extra not in log.selection.extra:
-            columns = {
-                name: values
-                for name, values in columns.items()
-                if _hospital_series(name, values, case_kind, log) == extra
-            }
+        if extra in _OF_THE_HOSPITAL and extra not in log.selection.extra:
+            columns = {name: columns[name] for name in _holding(extra, columns, case_kind, log)}
         name = next(iter(one_of_a_pair(columns) or columns), None)
         if len(measures) > 1:
             log.decide("extra", name or NONE, [*measures, NONE], extra)
@@ -95,7 +93,7 @@ def _candidates(measures: list[str], cases: str, log: Log) -> dict[Extra, list[s
             continue
         if extra == "icu_beds":
             same = set(diseases_in(cases))
-            names = [] if has_peers else list(filter(counts_intensive_care, counts))
+            names = [] if has_peers else list(filter(names_intensive_care, counts))
             found[extra] = [name for name in names if not same or set(diseases_in(name)) <= same]
             continue
         quantity = "hospital" if extra in ("beds", "admissions") else extra
@@ -108,6 +106,37 @@ def _candidates(measures: list[str], cases: str, log: Log) -> dict[Extra, list[s
             key=lambda name: (role_of(name).rest != own, role_of(name).kind != "new"),
         )
     return found
+
+
+def _holding(extra: Extra, columns: dict[str, pd.Series], case_kind: str, log: Log) -> list[str]:
+    """Those of the hospital's or the intensive care's columns that hold `extra`.
+
+    Some publishers give the patients beside their change since the day before, and name the two
+    like a running total and its new counts. The falls tell them apart: neither holds admissions.
+    """
+    level_of = {
+        name: other
+        for name, values in columns.items()
+        for other in columns
+        if other != name and is_change_of(values, columns[other])
+    }
+    net = [n for n in columns if _often_negative(columns[n]) and not says(n, "admissions")]
+    patients = [level_of[name] for name in net if name in level_of]
+    others = [name for name in columns if name not in (*net, *patients)]
+    for name in net:
+        if name not in (*level_of, *log.selection.extra.values()):
+            log.note("“{column}” is often below zero, and was left out.", column=name)
+    if extra == "icu_beds":
+        return patients + [n for n in others if counts_intensive_care(n) and n not in level_of]
+    found = [
+        name for name in others if _hospital_series(name, columns[name], case_kind, log) == extra
+    ]
+    return found if extra == "admissions" else found + patients
+
+
+def _often_negative(values: pd.Series) -> bool:
+    falls = (values < 0).sum()
+    return bool(falls > 1 and falls >= _FALLS * (falls + (values > 0).sum()))
 
 
 def _hospital_series(name: str, values: pd.Series, case_kind: str, log: Log) -> str | None:

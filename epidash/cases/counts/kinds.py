@@ -218,13 +218,17 @@ def _grows_unchecked(values: pd.Series) -> bool:
 
 def is_increase_of(new: pd.Series, total: pd.Series) -> bool:
     """Whether `new` is mostly the rise of `total`. Both must have the same dates."""
-    counts, rises = new.to_numpy()[1:], np.diff(total.to_numpy())
+    # The change from yesterday's new cases does not make those a total.
+    return is_change_of(new, total) and looks_cumulative(total) is not False
+
+
+def is_change_of(change: pd.Series, level: pd.Series) -> bool:
+    """Whether `change` is mostly the rise or fall of `level`. Both must have the same dates."""
+    counts, rises = change.to_numpy()[1:], np.diff(level.to_numpy())
     misfits = np.abs(counts - rises)
     moving = ~np.isnan(misfits) & ((counts != 0) | (rises != 0))
     fits = np.count_nonzero(moving & (misfits <= 1e-5 * np.abs(rises)))
-    agrees = (dates := np.count_nonzero(moving)) > 1 and fits / dates >= 0.7
-    # The change from yesterday's new cases does not make those a total.
-    return bool(agrees) and looks_cumulative(total) is not False
+    return bool((dates := np.count_nonzero(moving)) > 1 and fits / dates >= 0.7)
 
 
 def _is_stock_of(values: pd.Series, total: pd.Series) -> bool:
