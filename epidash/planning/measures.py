@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from epidash.models.diseases import SerialInterval
 from epidash.planning.transmission import Changes, Vaccination
 from epidash.simulation.ages.countries import country_name_of
 from epidash.simulation.ages.groups import AgeGroups
-from epidash.simulation.ages.measures import MEASURES, MeasureKind, measure
+from epidash.simulation.ages.measures import MEASURES, MeasureKind, measure_among
 from epidash.simulation.campaigns import Campaign, campaign_values, checked_campaigns
 from epidash.simulation.checks import checked_count, checked_number
 from epidash.simulation.rollout import roll_out
@@ -34,7 +35,10 @@ from epidash.simulation.schedule import (
 ALL_CONTACTS, TRANSMISSION = "cut-transmission", "transmission"
 PLAN_MEASURES = {
     ALL_CONTACTS: MeasureKind(
-        N_("Cut transmission"), N_("The share by which transmission falls, at all ages."), None, 0.2
+        N_("Cut transmission"),
+        N_("The share by which transmission falls, at all ages."),
+        TRANSMISSION,
+        0.2,
     ),
     **MEASURES,
 }
@@ -64,27 +68,7 @@ class ExtraBeds:
 
 
 Measure = Intervention | Campaign | ExtraBeds
-
-
-def plan_measure(
-    kind: str,
-    start: When,
-    end: When | None = None,
-    *,
-    strength: float | None = None,
-    ages: str | None = None,
-    name: str = "",
-) -> Intervention:
-    """What `measure` gives, for any of `PLAN_MEASURES`."""
-    if not isinstance(kind, str) or kind not in PLAN_MEASURES:
-        problem = _("There is no measure “{name}”. Use one of: {choices}.")
-        raise not_among(problem, kind, PLAN_MEASURES)
-    if kind != ALL_CONTACTS:
-        return measure(kind, start, end, strength=strength, ages=ages, name=name)
-    label, usual = _(PLAN_MEASURES[kind].label), PLAN_MEASURES[kind].strength
-    what = _("The strength of “{name}”").format(name=label)
-    cut = checked_number(what, usual if strength is None else strength, (0, 1))
-    return Intervention(name or label, TRANSMISSION, start, end, scale=1 - cut)
+plan_measure = partial(measure_among, PLAN_MEASURES)
 
 
 def checked_capacity(capacity: Any) -> dict[str, int]:

@@ -1,5 +1,6 @@
 """Measures in plain words, each of which is an intervention on contacts."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from epidash.dates import When
@@ -13,25 +14,28 @@ SHIELD = "shield"
 
 
 class MeasureKind(NamedTuple):
-    """A measure's untranslated texts, the setting that it acts on, and its usual strength."""
+    """A measure's untranslated texts, the parameter that it scales, and its usual strength."""
 
     label: str
     help: str
-    setting: str | None
+    parameter: str | None  # None if the ages name it
     strength: float
 
 
 MEASURES = {
     "close-schools": MeasureKind(
-        N_("Close schools"), N_("The share of contacts at school that stop."), "school", 1.0
+        N_("Close schools"),
+        N_("The share of contacts at school that stop."),
+        "contacts_school",
+        1.0,
     ),
     "work-from-home": MeasureKind(
-        N_("Work from home"), N_("The share of contacts at work that stop."), "work", 0.5
+        N_("Work from home"), N_("The share of contacts at work that stop."), "contacts_work", 0.5
     ),
     "limit-contacts": MeasureKind(
         N_("Limit other contacts"),
         N_("The share of contacts outside home, school and work that stop."),
-        "other",
+        "contacts_other",
         0.5,
     ),
     SHIELD: MeasureKind(
@@ -66,17 +70,33 @@ def measure(
     Returns:
         An intervention that scales a parameter such as `contacts_school`.
     """
-    parameter = measure_parameter(kind, ages)
-    label = _("Shield the ages {ages}").format(ages=ages) if ages else _(MEASURES[kind].label)
-    given = MEASURES[kind].strength if strength is None else strength
+    return measure_among(MEASURES, kind, start, end, strength=strength, ages=ages, name=name)
+
+
+def measure_among(
+    kinds: Mapping[str, MeasureKind],
+    kind: str,
+    start: When,
+    end: When | None = None,
+    *,
+    strength: float | None = None,
+    ages: str | None = None,
+    name: str = "",
+) -> Intervention:
+    """What `measure` gives, for any of `kinds`."""
+    parameter = measure_parameter(kind, ages, kinds)
+    label = _("Shield the ages {ages}").format(ages=ages) if ages else _(kinds[kind].label)
+    given = kinds[kind].strength if strength is None else strength
     cut = checked_number(_("The strength of “{name}”").format(name=label), given, (0, 1))
     return Intervention(name or label, parameter, start, end, scale=round(1 - cut, 15))
 
 
-def measure_parameter(kind: str, ages: str | None = None) -> str:
+def measure_parameter(
+    kind: str, ages: str | None = None, kinds: Mapping[str, MeasureKind] = MEASURES
+) -> str:
     """The name of the parameter that a measure scales."""
-    if not isinstance(kind, str) or kind not in MEASURES:
-        raise not_among(_("There is no measure “{name}”. Use one of: {choices}."), kind, MEASURES)
+    if not isinstance(kind, str) or kind not in kinds:
+        raise not_among(_("There is no measure “{name}”. Use one of: {choices}."), kind, kinds)
     if (kind == SHIELD) != bool(ages):
         raise input_error("Shielding needs the ages, such as 70+, and no other measure takes any.")
-    return shield_parameter(ages) if ages else f"contacts_{MEASURES[kind].setting}"
+    return kinds[kind].parameter or shield_parameter(str(ages))
