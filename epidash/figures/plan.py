@@ -50,6 +50,7 @@ _COLOURS = {
 _COLUMNS = COLUMNS | {"deaths": "new_deaths"}
 _PAST_WEEKS = 8
 _HEADROOM = 1.6  # over the median, the past and the capacity, where the widest band is cut off
+_MOST_OVER_CAPACITY = 3  # a what-if far above the beds would hide when they run out
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,13 +74,15 @@ class PlanCharts:
         past, later = self._reported(name)
         median = _("Median with your measures") if lines else _("Median")
         traces = [*past, *fan(table, _COLOURS[name], median), *lines, *later]
-        matters = [table["upper_50"].max() / _HEADROOM, table["median"].max()]
-        matters += [max(filter(None, own["y"]), default=0) for own in (*past, *lines, *later)]
+        known = [max(filter(None, own["y"]), default=0) for own in (*past, *later)]
+        peak = max([table["median"].max(), *(max(own["y"], default=0) for own in lines)])
+        ahead = max(table["upper_50"].max() / _HEADROOM, peak)
         if name in plan.capacity:
             beds = plan.capacity[name]
             traces.append(as_reference(line(beds.index, beds, _("Your beds"), INK, dash="dash")))
-            matters.append(beds.max())
-        top, highest = _HEADROOM * max(np.nanmax(matters), 5), table["upper_95"].max()
+            known += [beds.max(), table["median"].loc[: plan.forecast_end].max()]
+            ahead = min(ahead, _MOST_OVER_CAPACITY * beds.max())
+        top, highest = _HEADROOM * np.nanmax([ahead, *known, 5]), table["upper_95"].max()
         is_cut = highest > top and not log
         title, remarks = self._title(name), []
         label = _("Patients") if name in BEDS else title
@@ -89,7 +92,9 @@ class PlanCharts:
         if is_cut:
             y = axis(label, limits=[0, float(f"{top:.2g}")])
             text = _("The 95% range goes above the chart, up to {value}.")
-            remarks.append(text.format(value=format_number(highest)))
+            if peak > top:
+                text = _("Above the chart, a median reaches {peak} and the 95% range {value}.")
+            remarks.append(text.format(peak=format_number(peak), value=format_number(highest)))
         return self._ahead(traces, title, y, " ".join(remarks), name)
 
     def chances(self) -> Figure:

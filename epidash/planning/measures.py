@@ -276,9 +276,8 @@ def _timing(item: Measure, name: str, start: int, last_day: Day, days: int) -> I
         ).format(**fields)
     elif start < -1:
         yield _(
-            "“{name}” began on {date}, and is taken to be in force. What the reports can already "
-            "show of it is part of “nothing changes”; only the rest of its effect, and its end, "
-            "are added. If it never began, give it a new start."
+            "“{name}” began on {date}, and is taken to be in force: only its further effect counts "
+            "as averted. If it never began, give it a new start."
         ).format(**fields)
 
 

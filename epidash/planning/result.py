@@ -1,7 +1,7 @@
 """A plan's paths, and what they say about the beds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -90,6 +90,25 @@ class Plan:
     @property
     def unchanged(self) -> "Plan":
         return self.reference or self
+
+    @property
+    def has_guessed_size(self) -> bool:
+        """Whether it runs beyond the forecast, with no population or past season to limit it."""
+        is_guess = any(own.key == "reach" and own.origin == "assumed" for own in self.assumed)
+        return is_guess and len(self.capacity) > FORECAST_DAYS
+
+    @cached_property
+    def supported(self) -> "Plan":
+        """The plan up to the forecast's end if it `has_guessed_size`, and otherwise all of it."""
+        if not self.has_guessed_size:
+            return self
+        reference, days = self.reference and self.reference.supported, slice(FORECAST_DAYS)
+        samples: Mapping[str, pd.DataFrame] = {k: own.iloc[days] for k, own in self.samples.items()}
+        if reference and self.samples is self.unchanged.samples:
+            samples = reference.samples
+        return replace(
+            self, samples=samples, capacity=self.capacity.iloc[days], reference=reference
+        )
 
     def overflow(self, beds: str | None = None) -> pd.DataFrame:
         """Returns the chance of running out of beds, by week.
@@ -188,16 +207,27 @@ class Plan:
             )
         return days
 
+    def chances_at_ends(
+        self, assumption: Assumption, beds: str | None = None
+    ) -> tuple[float, float]:
+        """Returns how the chance of running out depends on an assumption.
+
+        Args:
+            assumption: One of the plan's.
+            beds: As in `overflow`.
+
+        Returns:
+            The chance on the fifth of the paths where it is lowest, and where it is highest.
+        """
+        short, (low, high) = self.shortage(beds).to_numpy().any(axis=0), _ends(assumption)
+        return float(short[low].mean()), float(short[high].mean())
+
     @cached_property
     def assumptions(self) -> tuple[Influence, ...]:
-        peaks = self._paths("beds").max(axis=0)
-        short = None if self.capacity.empty else self.shortage().any().to_numpy()
-        count, found = round(_END_SHARE * len(peaks)), []
+        peaks, found = self._paths("beds").max(axis=0), []
         for assumption in self.assumed:
-            order = np.argsort(assumption.values)
-            is_fixed = assumption.low == assumption.high
-            low, high = (order, order) if is_fixed else (order[:count], order[-count:])
-            chances = None if short is None else (short[low].mean(), short[high].mean())
+            low, high = _ends(assumption)
+            chances = None if self.capacity.empty else self.chances_at_ends(assumption)
             found.append(
                 Influence(assumption, (np.median(peaks[low]), np.median(peaks[high])), chances)
             )
@@ -209,3 +239,10 @@ class Plan:
                 _("A plan has no “{name}”. Use one of: {choices}."), quantity, QUANTITIES
             )
         return self.samples[quantity].to_numpy()
+
+
+def _ends(assumption: Assumption) -> tuple[np.ndarray, np.ndarray]:
+    """The paths on which an assumption is lowest, and highest. A fixed one has all at both ends."""
+    order = np.argsort(assumption.values)
+    count = round(_END_SHARE * len(order))
+    return (order, order) if assumption.low == assumption.high else (order[:count], order[-count:])

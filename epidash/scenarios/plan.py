@@ -33,7 +33,7 @@ from epidash.scenarios.data import example_data
 from epidash.scenarios.series import SeriesScenario
 
 MOST_MEASURES = 20
-_EXAMPLE_BEDS = 5_000
+_EXAMPLE_BEDS, _EXAMPLE_PATIENTS = 600, 200
 _KEPT_BASELINES = 3  # each takes about 50 MB
 _baselines: OrderedDict[bytes, Baseline] = OrderedDict()
 _lock = Lock()
@@ -111,20 +111,22 @@ class PlanScenario(SeriesScenario):
 
     @classmethod
     def example(cls) -> Self:
-        """Its beds are made up, and the views say so."""
+        """Its beds and patients are made up, and the views say so."""
         day = find_example("influenza").last_day
         assert day
         limit = MeasureEntry(kind="limit-contacts", start=str(day + dt.timedelta(1)), strength=0.3)
         return cls(
             **example_data("influenza"),
             beds=_EXAMPLE_BEDS,
+            patients=_EXAMPLE_PATIENTS,
             last_day=day,
             days=84,
             measures=(limit,),
         )
 
     def has_example_beds(self) -> bool:
-        return self.beds == _EXAMPLE_BEDS and self.has_bundled_data()
+        is_kept = self.beds == _EXAMPLE_BEDS or self.patients == _EXAMPLE_PATIENTS
+        return is_kept and self.has_bundled_data()
 
     def inputs(self) -> PlanInputs:
         prepared, earlier = self.prepared(), self.earlier_count

@@ -55,6 +55,8 @@ class ViewSettings(Part):
     """Unfinished text in the model editor, by the model that it started from."""
     suited_to: str | None = None
     """A digest of the counts that a data tab's inputs were entered for."""
+    counted_on: str | None = None
+    """The `last_day` that a plan's patients were entered for; "" while there is none."""
     left_out: dict[str, int] = {}
     """The incomplete days that were entered for the counts before, by their digest."""
     by_hand: dict[str, Json] = {}

@@ -25,6 +25,7 @@ def test_the_plan_follows_the_forecast_tab_and_keeps_its_baseline_for_other_meas
 def test_a_link_holds_none_of_her_counts_and_an_emptied_start_is_refused():
     own = PlanScenario(data=CaseData.from_series(wave()), patients=41, days=7)
     shared = own.without_uploads()
-    assert (shared.data, shared.patients) == (PlanScenario.example().data, None)
+    example = PlanScenario.example()
+    assert (shared.data, shared.patients) == (example.data, example.patients) != (own.data, 41)
     with pytest.raises(InputError, match="The start cannot be"):
         PlanScenario.checked(dict(own) | {"extra_beds": [{"start": None, "beds": 5}]}).check()

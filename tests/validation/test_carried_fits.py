@@ -22,7 +22,10 @@ def test_mayen_koblenz_has_todays_r_its_origin_the_fits_warning_and_a_chance(val
         population=214_786,
         end="2020-11-01",
     )
-    assert (summary.headlines[0].label, summary.headlines[0].value) == ("R on 1 Nov 2020", "1.34")
+    assert (summary.headlines[0].label, summary.headlines[0].value) == (
+        "The model's R on 1 Nov 2020",
+        "1.34",
+    )
     findings, warnings = " ".join(summary.findings), " ".join(summary.warnings)
     assert "The beds run out on 20 Jan 2021" in findings and "Without" not in findings
     assert "Mayen-Koblenz (rlp7_covid.csv), from 1 Mar 2020 to 1 Nov 2020" in findings

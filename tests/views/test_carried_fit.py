@@ -77,7 +77,7 @@ def test_the_history_is_no_intervention_and_stays_without_the_measures():
 
 def test_the_headline_gives_todays_r_and_the_slider_leaves_the_past_alone():
     shown, truth = headlines(carried()), true_run()
-    assert "r0" not in shown and shown["r"].label == "R on 29 May 2021"
+    assert "r0" not in shown and shown["r"].label == "The model's R on 29 May 2021"
     assert float(shown["r"].value) == pytest.approx(1.4 * truth["S"][-1] / truth["S"][0], abs=0.05)
     moved = carried(values={"R0": 0.5})
     assert headlines(moved)["r"].detail == f"as set; the fit has {shown['r'].value}"
@@ -203,7 +203,7 @@ def test_full_reporting_is_named_with_what_it_does_to_a_long_run():
 )
 def test_a_saved_fit_opens_and_a_damaged_one_is_refused(damage, tmp_path):
     sample = SAMPLES / "v2-model-fitted.json"
-    assert headlines(read_scenario(sample))["r"].label == "R on 29 May 2021"
+    assert headlines(read_scenario(sample))["r"].label == "The model's R on 29 May 2021"
     content = json.loads(sample.read_bytes())
     content["scenario"]["fitted"]["past"] |= damage
     (path := tmp_path / "edited.json").write_text(json.dumps(content))

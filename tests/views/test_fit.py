@@ -75,3 +75,14 @@ def test_a_comparison_admits_when_no_model_beats_no_change(error, is_said):
         (ModelScore("sir", "SIR", 1190.0, 5, error),), 14, no_change_error=36.7
     )
     assert ("No model predicted better" in comparison_table(comparison).rows[-1][-1]) == is_said
+
+
+def test_no_headline_of_a_fit_competes_with_the_forecasts_r():
+    data = CaseData.from_series(series(new_cases=noisy(daily_cases(days=40))))
+    scenario = FitScenario(data=data, changes="2021-03-25")
+    view = fit_view(scenario, scenario.fit())
+    labels = [item.label for item in view.summary().headlines]
+    assert [label for label in labels if label.split()[0] in ("R", "R₀")] == ["R₀ at the start"]
+    assert "Transmission rate since 25 Mar 2021" in labels
+    assert "for today's R and what comes next, use the Forecast" in view.summary().findings[1]
+    assert view.tables()[1].rows[-1][2].estimate == view.fit.periods[-1].reproduction.estimate

@@ -58,7 +58,7 @@ def test_the_headline_is_the_share_of_the_paths_whose_peak_exceeds_the_beds(shar
     headlines, text, __ = said(beds=beds)
     assert headlines["chance-beds"].value == f"{(peaks > beds).mean():.0%}"
     assert text.startswith(f"Hospital beds ({beds:,}) {verdict}")
-    assert "by 29 Nov 2020, and in the what-if" in text
+    assert f"by 29 Nov 2020, and {(peaks > beds).mean():.0%} in the what-if" in text
 
 
 def test_beds_that_are_full_today_are_not_said_to_run_out_later():
@@ -76,7 +76,9 @@ def test_the_answer_names_the_measures_and_says_what_one_in_force_is_compared_wi
     text = said(beds=300, measures=[CUT])[1]
     assert text.startswith("With your measures (Cut transmission, 30%):") and "force" not in text
     begun = {"measures": [CUT | {"start": "2020-10-26"}], "planned_since": "2020-10-25"}
-    assert "measures in force have yet to do" in said(beds=300, **begun)[1]
+    assert "only its further effect counts as averted" in said(beds=300, **begun)[2]
+    options = tables.options_section(plan_view(scenario(**begun)))
+    assert "includes what the measures in force have done" in options.paragraphs[0]
 
 
 def test_the_scarcer_kind_of_beds_leads_the_answer_and_the_chart():
@@ -90,12 +92,46 @@ def test_the_headline_says_when_the_answer_hangs_on_an_assumption():
     fields = {"data": data(False), "days": 28}
     beds = int(scenario(**fields).plan().outcome("beds").median())
     headlines, text, warnings = said(**fields, beds=beds)
-    assert "hangs on assumptions" in headlines["chance-beds"].detail
-    assert "above all “Admissions per reported case”" in text
+    low, high = re.search(r"case”: (.*) if that is low, (.*) if high", text).groups()
+    assert headlines["chance-beds"].value == f"{low} to {high}"
+    assert "enter today's patients" in headlines["chance-beds"].detail
     assert "too few from the first day" in warnings
     assert all(warning in warnings for warning in scenario(**fields).plan().warnings)
     headlines, text, warnings = said(**fields, beds=100 * beds)
     assert "hangs" not in headlines["chance-beds"].detail + text and "first day" not in warnings
+
+
+def test_without_a_population_the_answer_ends_with_the_forecast():
+    fields = {"data": data().model_copy(update={"population": None}), "beds": 150, "goal": {}}
+    view = plan_view(scenario(**fields, measures=[CUT]))
+    peaks = view.plan.samples["beds"].loc[:"2020-11-29"].max()
+    headlines, text, __ = said(**fields, measures=[CUT])
+    chance = headlines["chance-beds"]
+    assert chance.value == f"{(peaks > 150).mean():.0%}" and "29 Nov 2020" in chance.detail
+    assert tables.options_section(view).tables[0].rows[-1][1] == chance.value
+    assert "what-if" not in text and text.endswith("cannot be told without the population.")
+    assert "without the population" in goal_section(scenario(**fields))[0].lead.warnings[0]
+
+
+def test_a_chance_that_past_seasons_leave_open_without_the_population_is_a_range():
+    example = PlanScenario.example().model_copy(update={"patients": None, "beds": 2000})
+    unknown = example.data.model_copy(update={"population": None})
+    known, guessed = (
+        summary(plan_view(own)) for own in (example, example.model_copy(update={"data": unknown}))
+    )
+    assert re.fullmatch(r".*% to .*%", guessed.headlines[0].value)
+    assert guessed.headlines[0].detail.endswith("enter the population")
+    assert "population" not in known.headlines[0].detail
+    assert "Admissions exceed the reported cases" in known.findings[-1]
+
+
+def test_the_headline_names_the_count_that_the_plan_starts_from():
+    assert said(patients=77)[0]["peak-beds"].detail.endswith("last count 77")
+
+
+def test_a_what_if_far_above_the_beds_leaves_them_readable_in_the_chart():
+    layout = plan_view(scenario(beds=150, days=182)).main_chart()["layout"]
+    assert 150 < layout["yaxis"]["range"][1] < 5 * 150
 
 
 def test_the_chart_has_the_past_as_bars_and_marks_the_end_of_the_forecast():
@@ -169,6 +205,7 @@ def test_only_the_examples_own_beds_are_called_made_up_and_a_link_has_none_of_he
     example = PlanScenario.example()
     assert "made up" in summary(plan_view(example)).warnings[0]
     hers = scenario(beds=example.beds, patients=4321, measures=[CUT])
+    assert example.plan().outcome("admissions").median() < example.plan().outcome("cases").median()
     assert "made up" not in " ".join(summary(plan_view(hers)).warnings)
     assert read_link(link_fragment(hers)[0]) == (example, True)
 

@@ -69,6 +69,19 @@ def test_last_weeks_count_of_patients_holds_until_she_enters_todays(count):
     assert "count of patients from" not in " ".join(counted.plan().warnings)
 
 
+def test_a_count_of_patients_stays_with_its_day_when_she_moves_the_last_one():
+    def up_to(state, day):
+        return state.changed(last_day=day).on_its_day()
+
+    today = reading(None).changed(patients=80)
+    assert today.on_its_day() is today and up_to(today, "2020-11-01").scenario().patients == 80
+    earlier = up_to(today, "2020-10-04")
+    assert earlier.scenario().plan().patients == {} and "another day" in earlier.carried().text
+    back = up_to(earlier.changed(patients=30), None)
+    assert back.scenario().patients == 80 and back.carried() is None
+    assert up_to(back, "2020-10-04").scenario().patients == 30
+
+
 @pytest.mark.parametrize("other", [{"place": "Village"}, {"seed": 1}])
 def test_another_place_or_disease_starts_blank_and_hers_come_back(other):
     elsewhere = reading(reading(None, days=83).changed(**HERS), **other)

@@ -10,7 +10,7 @@ def settled(dashboard, part):
 def test_an_upload_becomes_a_plan_that_follows_next_weeks_file_into_the_report(dashboard, tmp_path):
     counts, header = new_cases("Düren", 63), "date,covid-19 cases"
     dashboard.open("plan")
-    settled(dashboard, "The beds of this example are made up")
+    settled(dashboard, "of this example are made up")
     dashboard.upload("cases", town_file(tmp_path / "week 8.csv", counts[:56], header))
     settled(dashboard, "Enter your beds")
     assert dashboard.headline("chance-beds") == "–"
@@ -49,6 +49,12 @@ def test_an_upload_becomes_a_plan_that_follows_next_weeks_file_into_the_report(d
     assert [text.text for text in report.paragraphs if text.style.name == "Finding"] == shown
     assert report.tables[0].cell(1, 0).text == dashboard.headline("chance-beds")
     assert set(warnings) <= {row.cells[0].text for row in report.tables[1].rows}
+
+    dashboard.enter("patients", 260)
+    dashboard.until(lambda: not dashboard.find_all(".sidebar .undo"), "the notice to go")
+    dashboard.enter_date("last_day", "2020-04-28")
+    dashboard.wait_for_text(".sidebar .undo", "Your count of patients was for another day")
+    assert dashboard.state()["patients"] is None
 
     dashboard.switch_to("forecast")
     dashboard.enter_date("last_day", "2020-04-26")

@@ -60,17 +60,22 @@ class GeneralView:
         fit, headlines = self.fit, []
         if fit.r0:
             headlines.append(_headline("r0", _("R₀ at the start"), fit.r0))
-        if latest := fit.periods and fit.periods[-1].reproduction:
-            label = _("Fitted R on {date}").format(date=format_day(fit.end))
-            headlines.append(_headline("r", label, latest))
-        for name in [name for name in fit.parameters if name != "R0"][: 4 - len(headlines)]:
+        # The model's last R is no headline: it would compete with the forecast's R of that day,
+        # which looks at one week and takes the disease's serial interval.
+        for name in [name for name in fit.parameters if name != "R0"]:
             label = _(parameter_of(self.model, name).label)
-            if name == self.model.transmission and fit.interventions:
-                label = _("{name} at the start").format(name=label)
-            headlines.append(_headline(name, label, fit.parameters[name], name in fit.assumed))
+            found, is_assumed = fit.parameters[name], name in fit.assumed
+            if name != self.model.transmission or not fit.interventions:
+                headlines.append(_headline(name, label, found, is_assumed))
+                continue
+            latest = fit.periods[-1]
+            first = _("{name} at the start").format(name=label)
+            last = _("{name} since {date}").format(name=label, date=format_day(latest.start))
+            headlines.append(_headline(name, first, found, is_assumed))
+            headlines.append(_headline("latest", last, latest.transmission))
         warnings = [*self._misfits(), *fit.warnings]
         title = fit_title(self.model, self.cases, fit.end)
-        return Summary(headlines, list(self._findings()), warnings, title)
+        return Summary(headlines[:4], list(self._findings()), warnings, title)
 
     def _misfits(self) -> Iterator[str]:
         """Where the data is not what a model of spread between people describes."""
@@ -90,16 +95,16 @@ class GeneralView:
         fit = self.fit
         if fit.error <= POOR and (latest := fit.periods and fit.periods[-1].reproduction):
             if latest.lower > 1:
-                text = _("In this fit the outbreak has been growing lately, with R at {value}.")
+                text = _("With transmission held constant since {date}, the fit ends in a rise.")
             elif latest.upper < 1:
-                text = _("In this fit the outbreak has been shrinking lately, with R at {value}.")
+                text = _("With transmission held constant since {date}, the fit ends in a fall.")
             else:
-                text = _("With R near {value}, this fit cannot tell whether the outbreak grows.")
-            yield text.format(value=format_number(latest.estimate))
+                text = _("With transmission held constant since {date}, the trend is unclear.")
+            yield text.format(date=format_day(fit.periods[-1].start))
             yield _(
-                "That takes transmission as constant since {date}; for the last week, see the "
-                "Forecast tab."
-            ).format(date=format_day(fit.periods[-1].start))
+                "It cannot see a turn in the last weeks: for today's R and what comes next, use "
+                "the Forecast tab."
+            )
         text = _(
             "From {first} to {last}, the fit misses the smoothed counts by {error} on average."
         )
@@ -150,7 +155,7 @@ class GeneralView:
         return self.scales(reporting)[quantity] * counts.totals(daily)
 
     def tables(self) -> list[Table]:
-        return [self._parameters(), *([self._periods()] if self.fit.interventions else [])]
+        return [self._parameters(), *([self._periods()] if self.fit.periods else [])]
 
     def _parameters(self) -> Table:
         fit, rows = self.fit, []
@@ -181,7 +186,7 @@ class GeneralView:
         label = _(self.model.parameter(str(self.model.transmission)).label)
         return Table(
             _("Periods of constant transmission, with 95% intervals"),
-            [_("From"), label, _("R at its end")],
+            [_("From"), label, _("The model's R at its end")],
             [[p.start, _cell(p.transmission), _cell(p.reproduction)] for p in self.fit.periods],
             digits=3,
         )

@@ -118,7 +118,7 @@ def _reproduction(run: Run, record: FitRecord) -> Iterator[Headline]:
         is_as_fitted = abs(value - record.reproduction[0]) < 0.005
         detail = _("95%: {lower} to {upper}") if is_as_fitted else _("as set; the fit has {value}")
         detail = detail.format(lower=lower, upper=upper, value=fitted)
-    label = _("R on {date}").format(date=name_day(setup, day))
+    label = _("The model's R on {date}").format(date=name_day(setup, day))
     yield Headline("r", label, format_fixed(value, 2), detail)
 
 

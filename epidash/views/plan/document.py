@@ -17,7 +17,7 @@ from epidash.views.plan.summary import summary
 from epidash.views.plan.track_record import track_record_section
 from epidash.views.plan.view import PlanView, name_of, plan_view
 
-_WEIGHTIEST = 4
+_WEIGHTIEST = 3
 # With more, the chart no longer fits on the first page, whose rest would then stay empty.
 _LETTERS_ABOVE_A_CHART = 1050
 
@@ -45,6 +45,7 @@ def plan_document(scenario: PlanScenario, progress: Progress = no_progress) -> D
     sections = [
         *([*shown, basis] if has_room else [basis, *shown]),
         replace(weeks, figures=(), landscape=True),
+        *([_each_option(view)] if len(scenario.all_measures()) > tables.BRIEF_MEASURES else []),
         Section(_("More charts"), figures=[*weeks.figures, *view.further_charts().values()]),
         *goals,
         Section(_("Assumptions"), [assumptions_note()], tables=[tables.assumptions_table(view)]),
@@ -60,6 +61,10 @@ def plan_document(scenario: PlanScenario, progress: Progress = no_progress) -> D
         sources=[data_caption(view.prepared)],
         seed=scenario.seed,
     )
+
+
+def _each_option(view: PlanView) -> Section:
+    return replace(tables.options_section(view), title=_("Each measure alone"), paragraphs=())
 
 
 def weeks_section(view: PlanView) -> Section:

@@ -1,10 +1,12 @@
 """The weakest measure that meets a plan's goal, in words and a chart."""
 
 from epidash.i18n import _, format_day, format_percent
+from epidash.planning.inputs import FORECAST_DAYS
 from epidash.planning.measures import PLAN_MEASURES, day_at, plan_day
 from epidash.scenarios.ages import MeasureEntry
 from epidash.scenarios.plan import GoalEntry, PlanScenario, entered_day
 from epidash.views.document import Section, Summary
+from epidash.views.plan.summary import needs_population
 from epidash.views.plan.view import PlanView
 from epidash.views.wording import format_chance
 
@@ -48,14 +50,16 @@ def goal_section(scenario: PlanScenario) -> tuple[Section, MeasureEntry | None]:
     ]
     if scenario.all_measures():
         findings.append(_("The measures that you entered are counted too."))
+    is_guess = goal.plan.has_guessed_size and days > FORECAST_DAYS
+    warnings = [needs_population(PlanView(scenario, goal.plan))] * is_guess + [*goal.warnings]
     added = [entry] * (goal.strength != 0)
     shown = PlanView(
         scenario.model_copy(update={"measures": (*scenario.measures, *added)}), goal.plan
     )
     section = Section(
         _("How strong must a measure be?"),
-        [" ".join(findings), *goal.warnings],
+        [" ".join(findings), *warnings],
         [shown.main_chart()],
-        lead=Summary(findings=[" ".join(findings)], warnings=goal.warnings),
+        lead=Summary(findings=[" ".join(findings)], warnings=warnings),
     )
     return section, entry if goal.strength else None

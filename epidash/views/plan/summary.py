@@ -2,18 +2,20 @@
 
 import datetime as dt
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from epidash.figures.reported import where_and_when
-from epidash.i18n import N_, _, format_day, format_fixed
+from epidash.i18n import N_, _, format_day, format_fixed, format_range
 from epidash.planning.inputs import FORECAST_DAYS, stale_warning
 from epidash.planning.measures import BEDS
 from epidash.planning.result import Influence, Plan
 from epidash.simulation.ages.bands import Band, band_of
 from epidash.views.document import Headline, Range, Summary
 from epidash.views.forecast.view import lacks_regions_warning
+from epidash.views.plan.missing import missing_input
 from epidash.views.plan.view import PlanView
 from epidash.views.wording import format_chance, format_people
 
@@ -43,11 +45,11 @@ def _whole(count: float) -> str:
     return ("-" if count < 0 else "") + format_people(abs(count))
 
 
-def summary(view: PlanView) -> Summary:
-    plan = view.plan
+def summary(whole: PlanView) -> Summary:
+    view, plan = whole.supported, whole.plan.supported
     headlines = [
         *(_chance_headline(view, kind) for kind in view.kinds or ["beds"]),
-        *(_people(f"peak-{kind}", _(PEAK_LABELS[kind]), plan.outcome(kind)) for kind in BEDS),
+        *(_peak_headline(view, kind) for kind in BEDS),
         _people("averted", _("Admissions averted"), plan.averted())
         if view.changes_spread
         else _people("admissions", _("Hospital admissions"), plan.outcome("admissions")),
@@ -55,8 +57,15 @@ def summary(view: PlanView) -> Summary:
     title = _("{subject}: plan until {date}").format(
         subject=where_and_when(view.prepared.cases, plan.last_day), date=format_day(view.end)
     )
-    findings = [*_answer(view), *_hangs_on(plan)]
-    return Summary(headlines, findings, list(dict.fromkeys(_warnings(view))), title)
+    findings = [*_answer(view), *_hangs_on(view), *_beyond_the_cases(view)]
+    if whole.plan.has_guessed_size:
+        findings.append(needs_population(view))
+    return Summary(headlines, findings, list(dict.fromkeys(_warnings(whole))), title)
+
+
+def needs_population(view: PlanView) -> str:
+    text = _("What happens after {date} cannot be told without the population.")
+    return text.format(date=format_day(view.plan.forecast_end))
 
 
 def _written(paths: pd.Series) -> dict[str, str]:
@@ -68,14 +77,32 @@ def _people(key: str, label: str, paths: pd.Series) -> Headline:
     return Headline(key, label, found["median"], _("95% range {lower} to {upper}").format(**found))
 
 
+def _peak_headline(view: PlanView, kind: str) -> Headline:
+    """It names the count that the plan starts from, so that a misread column shows."""
+    headline = _people(f"peak-{kind}", _(PEAK_LABELS[kind]), view.plan.outcome(kind))
+    if (now := view.plan.patients.get(kind)) is None:
+        return headline
+    text = _("{detail}; last count {count}")
+    return replace(headline, detail=text.format(detail=headline.detail, count=format_fixed(now)))
+
+
 def _chance_headline(view: PlanView, kind: str) -> Headline:
     plan, key, label = view.plan, f"chance-{kind}", _(CHANCE_LABELS[kind])
     if kind not in view.kinds:
         return Headline(key, label, "–", _("enter your beds"))
     detail = _("by {day}").format(day=format_day(view.end))
-    if _decisive(plan):
+    value = format_chance(plan.chance(kind))
+    if missing := missing_input(view):
+        detail = f"{detail}; {missing.request}"
+        value = _span(*plan.chances_at_ends(missing.influence.assumption, kind), plan.chance(kind))
+    elif _decisive(plan):
         detail = _("{detail}; hangs on assumptions").format(detail=detail)
-    return Headline(key, label, format_chance(plan.chance(kind)), detail)
+    return Headline(key, label, value, detail)
+
+
+def _span(*chances: float) -> str:
+    least, most = format_chance(min(chances)), format_chance(max(chances))
+    return least if least == most else format_range(least, most)
 
 
 def _answer(view: PlanView) -> Iterator[str]:
@@ -112,11 +139,6 @@ def _answer(view: PlanView) -> Iterator[str]:
         yield text.format(
             before=format_chance(plan.unchanged.chance()), after=format_chance(plan.chance())
         )
-    if view.has_measure_in_force:
-        yield _(
-            "“Nothing changes” leaves out what the measures in force have yet to do, and only that "
-            "counts as averted."
-        )
 
 
 def _verdict(view: PlanView, kind: str) -> str:
@@ -124,19 +146,21 @@ def _verdict(view: PlanView, kind: str) -> str:
     chance, beds = plan.chance(kind), plan.capacity[kind]
     is_checked = view.inputs.follows_admissions or {"admissions", kind} & set(plan.learnt_from)
     in_doubt = not is_checked or _decisive(plan) or round(plan.chance(), 2) >= _UNLIKELY
+    least = most = chance
+    if missing := missing_input(view):
+        ends = plan.chances_at_ends(missing.influence.assumption, kind)
+        least, most = min(chance, *ends), max(chance, *ends)
     if plan.patients.get(kind, 0) > beds.iloc[0]:
         text = _("{beds} ({count}) are too few already: {chances}.")
-    elif round(chance, 2) < (_RARE if in_doubt else _UNLIKELY):
+    elif round(most, 2) < (_RARE if in_doubt else _UNLIKELY):
         text = _("{beds} ({count}) will probably suffice: {chances}.")
-    elif round(chance, 2) < _LIKELY:
+    elif round(least, 2) < _LIKELY:
         text = _("{beds} ({count}) may run out: {chances}.")
     else:
         text = _("{beds} ({count}) will probably run out: {chances}.")
     chances = _("the chance of too few is {chance} by {date}")
     if view.end != plan.forecast_end:
-        chances = _(
-            "the chance of too few is {soon} by {soon_date}, and in the what-if {chance} by {date}"
-        )
+        chances = _("the chance of too few is {soon} by {date}, and {chance} in the what-if")
     count = format_fixed(beds.min())
     if beds.max() > beds.min():
         count = _("{lower} to {upper}").format(lower=count, upper=format_fixed(beds.max()))
@@ -145,9 +169,8 @@ def _verdict(view: PlanView, kind: str) -> str:
         count=count,
         chances=chances.format(
             soon=format_chance(plan.chance(kind, plan.forecast_end)),
-            soon_date=format_day(plan.forecast_end),
             chance=format_chance(chance),
-            date=format_day(view.end),
+            date=format_day(plan.forecast_end),
         ),
     )
 
@@ -157,26 +180,31 @@ def _decisive(plan: Plan) -> list[Influence]:
     return sorted(found, key=lambda item: -item.gap)
 
 
-def _hangs_on(plan: Plan) -> Iterator[str]:
-    if not (decisive := _decisive(plan)):
+def _hangs_on(view: PlanView) -> Iterator[str]:
+    if not (decisive := _decisive(view.plan)):
         return
     first = decisive[0]
-    text = _(
-        "The answer hangs on assumptions, above all “{name}”: {low} if that is low, and {high} if "
-        "it is high."
-    )
+    text = _("The answer hangs most on “{name}”: {low} if that is low, {high} if high.")
+    if missing := missing_input(view):
+        first, text = missing.influence, missing.sentence
     if first.chances:
         low, high = map(format_chance, first.chances)
-        low = _("the chance is {chance}").format(chance=low)
     else:
         low, high = (_("{count} beds").format(count=format_people(n)) for n in first.peaks)
     yield text.format(name=_(first.assumption.kind.label), low=low, high=high)
 
 
-def _warnings(view: PlanView) -> Iterator[str]:
+def _beyond_the_cases(view: PlanView) -> Iterator[str]:
+    cases, admissions = (view.plan.outcome(name).median() for name in ("cases", "admissions"))
+    if admissions > cases:
+        yield _("Admissions exceed the reported cases, since most infections are never reported.")
+
+
+def _warnings(whole: PlanView) -> Iterator[str]:
+    view, is_cut = whole.supported, whole.plan.has_guessed_size
     plan, scenario, said = view.plan, view.scenario, list[str]()
     if scenario.has_example_beds():
-        yield _("The beds of this example are made up. Your own file starts without any.")
+        yield _("The beds and patients of this example are made up. Your own file starts blank.")
         # Nobody decides by it today.
         said = stale_warning(plan.last_day, dt.date.today())
     yield from (text for text in plan.warnings if text not in said)
@@ -207,5 +235,5 @@ def _warnings(view: PlanView) -> Iterator[str]:
             "In the plan's last week, many paths have more admissions with your measures than "
             "without. Some of what they seem to avert may be only put off."
         )
-    elif (beds.argmax(axis=0) >= len(beds) - 7).mean() > _MANY:
+    elif (beds.argmax(axis=0) >= len(beds) - 7).mean() > _MANY and not is_cut:
         yield _("The need for beds may still be rising when the plan ends. Look further ahead.")

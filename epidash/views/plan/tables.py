@@ -18,10 +18,15 @@ from epidash.views.plan.view import PlanView
 from epidash.views.wording import format_chance, format_people
 
 _AVERTED = ("admissions", "deaths")
+BRIEF_MEASURES = 2
 
 
 def options_section(view: PlanView, *, is_brief: bool = False) -> Section:
-    """Nothing changes, each measure alone, and all together. In brief, any shortage counts."""
+    """Nothing changes, each measure alone, and all together.
+
+    In brief, any shortage counts, and more than `BRIEF_MEASURES` stand only together.
+    """
+    view = view.supported
     scenario, plan = view.scenario, view.plan
     measures = scenario.all_measures()
     chances: dict[str | None, str] = {kind: _(CHANCE_LABELS[kind]) for kind in view.kinds}
@@ -29,7 +34,8 @@ def options_section(view: PlanView, *, is_brief: bool = False) -> Section:
         chances = {None: _("Chance of a shortage")}
     options = [(_("Nothing changes"), plan.unchanged)]
     options += [
-        (view.describe(item), scenario.plan([item]) if measures[1:] else plan) for item in measures
+        (view.describe(item), scenario.plan([item]).supported if measures[1:] else plan)
+        for item in ([] if is_brief and len(measures) > BRIEF_MEASURES else measures)
     ]
     options += [(_("All of them together"), plan)] if measures[1:] else []
     columns = [
@@ -61,6 +67,8 @@ def options_section(view: PlanView, *, is_brief: bool = False) -> Section:
             "If nothing changes, the admissions are {admissions} and the deaths {deaths}. What is "
             "averted is compared path by path. A measure is taken to be as strong as entered."
         ).format(admissions=admissions, deaths=deaths)
+    if view.has_measure_in_force:
+        text += " " + _("“Nothing changes” includes what the measures in force have done so far.")
     return Section(_("The options"), [text] * (view.changes_spread or not measures), tables=[table])
 
 
@@ -114,13 +122,9 @@ def format_assumed(assumption: Assumption) -> str:
 
 def assumptions_table(view: PlanView, most: int | None = None) -> Table:
     """The assumptions by their weight, or the first `most` of them in brief."""
-
+    view = view.supported
     effects = [_(PEAK_LABELS["beds"]), *[_("Chance of a shortage")] * bool(view.kinds)]
-    shown = slice(-1 if most else None, None)
-
-    def source(own: Assumption) -> str:
-        first, stop, __ = own.source.partition(". ")
-        return first + stop.strip() if most else own.source
+    shown, sourced = slice(-1 if most else None, None), slice(-1 if most else None)
 
     def effect(item: Influence) -> list[Cell]:
         ends = [map(format_people, item.peaks)]
@@ -129,10 +133,10 @@ def assumptions_table(view: PlanView, most: int | None = None) -> Table:
         return ["–" if is_fixed else " → ".join(pair) for pair in ends[shown]]
 
     rows = [
-        [_(own.kind.label), format_assumed(own), *effect(item), source(own)]
+        [_(own.kind.label), format_assumed(own), *effect(item), own.source][sourced]
         for item in view.plan.assumptions[:most]
         for own in [item.assumption]
     ]
     columns = [_("{name}, if low → if high").format(name=name) for name in effects[shown]]
     title = _("The weightiest assumptions") if most else _("All assumptions, the weightiest first")
-    return Table(title, [_("Assumption"), _("Range"), *columns, _("Source")], rows)
+    return Table(title, [_("Assumption"), _("Range"), *columns, _("Source")][sourced], rows)

@@ -36,6 +36,11 @@ class PlanView:
     def end(self) -> Day:
         return self.plan.capacity.index[-1]
 
+    @cached_property
+    def supported(self) -> "PlanView":
+        """The days that the answer is about. A wave of a guessed size can be many times too low."""
+        return PlanView(self.scenario, self.plan.supported)
+
     @property
     def kinds(self) -> list[str]:
         """The kinds of beds that the user has entered."""
@@ -54,7 +59,7 @@ class PlanView:
     @cached_property
     def scarcest(self) -> str:
         """The kind of beds that is likeliest to run out."""
-        return max(self.kinds, key=self.plan.chance, default="beds")
+        return max(self.kinds, key=self.plan.supported.chance, default="beds")
 
     @cached_property
     def draw(self) -> PlanCharts:

@@ -37,8 +37,8 @@ def intervention_editor(state: SimulationState) -> Component:
         if model.counts_people and not model.has_delays:
             buttons.insert(0, controls.button(_("Add vaccination"), "add-campaign"))
         if state.ages:
-            settings = (None, *state.own_ages.get("contacts", SETTINGS))
-            kinds = [kind for kind, item in MEASURES.items() if item.setting in settings]
+            known = (None, *(f"contacts_{own}" for own in state.own_ages.get("contacts", SETTINGS)))
+            kinds = [kind for kind, item in MEASURES.items() if item.parameter in known]
             buttons.insert(0, measure_menu(kinds, "add-measure"))
             explanation = _("Close schools, vaccinate, or change any parameter for a period.")
     head = [html.H2(_("Interventions")), html.Span(explanation, className="note"), *buttons]

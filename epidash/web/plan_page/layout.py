@@ -15,10 +15,10 @@ from epidash.views.plan.document import assumptions_note, method
 from epidash.web import controls
 from epidash.web.data_bar.series import incomplete_days_field, interval_fold, last_day_field
 from epidash.web.layout import SubTab, page_layout, sub_tabs, while_shown
+from epidash.web.plan_page.carried import carried_notice
 from epidash.web.plan_page.measures import day_field, measure_editor
-from epidash.web.plan_page.state import CARRIED, SHIELDED, PlanState, typed_per_unit
+from epidash.web.plan_page.state import SHIELDED, PlanState, typed_per_unit
 from epidash.web.results import note
-from epidash.web.undo import undo_notice
 
 _LEVELS = (0.01, 0.05, 0.1, 0.2, 0.5)
 _COUNTS = (0, 1e8)
@@ -56,7 +56,7 @@ def _settings(state: PlanState) -> list[Any]:
         incomplete_days_field(),
     ]
     return [
-        undo_notice(state, CARRIED),
+        *carried_notice(),
         count(
             "beds",
             _(BEDS["beds"]),

@@ -24,7 +24,8 @@ CARRIED = "carried"
 SHIELDED = "70+"
 _MEASURES = ("measures", "campaigns", "extra_beds")
 _OF_THE_PLACE = ("beds", "icu_beds", "days", "assumptions", "goal", "planned_since", *_MEASURES)
-_OF_THE_DAY = ("patients", "icu_patients", "earlier_count", "last_day", "incomplete_days", "by_age")
+_PATIENTS = ("patients", "icu_patients")
+_OF_THE_DAY = (*_PATIENTS, "earlier_count", "last_day", "incomplete_days", "by_age")
 _COMPARED_ROWS = 180
 _MOST_SET_ASIDE = 8
 
@@ -96,7 +97,12 @@ class PlanState(SeriesState[PlanScenario]):
         known = {"place": self._place, "counts": counts.model_dump(mode="json"), "end": end}
         digest = str(state.view.suited_to)
         others = [item for item in state.view.set_aside.items() if item[0] != digest]
-        return state.with_view(set_aside=dict([*others[-_MOST_SET_ASIDE:], (digest, known)]))
+        set_aside = dict([*others[-_MOST_SET_ASIDE:], (digest, known)])
+        return state.with_view(set_aside=set_aside, counted_on=state._last_day)
+
+    @property
+    def _last_day(self) -> str:
+        return str(self.inputs().get("last_day") or "")
 
     def digest(self) -> str:
         """Two small places can have the very same counts."""
@@ -140,14 +146,40 @@ class PlanState(SeriesState[PlanScenario]):
         return self.changed(**kept)._without_patients(inputs, inputs["last_day"] or end)
 
     def as_of(self, asked: AsOf) -> Self:
-        state = super().as_of(asked)
-        if state.last_report() == (day := self.last_report()):
+        return super().as_of(asked)._moved_from(self.last_report())
+
+    def on_its_day(self) -> Self:
+        """The state whose patients follow a change that was typed into “Use data only up to”."""
+        if self.view.counted_on in (None, self._last_day):
+            return self
+        before = self.changed(last_day=self.view.counted_on or None).last_report()
+        return self._moved_from(before).with_view(counted_on=self._last_day)
+
+    def _moved_from(self, before: Day) -> Self:
+        """Sets the count of that day aside, and takes back the one of the present day."""
+        if (day := self.last_report()) == before:
+            return self
+        state = self._without_patients(self.inputs(), entered_day(before))
+        earlier = self.inputs().get("earlier_count")
+        if not earlier or earlier["day"] != entered_day(day):
             return state
-        return state._without_patients(self.inputs(), entered_day(day))
+        left = state.inputs()["earlier_count"] if self.has_patients else None
+        counts = {name: earlier.get(name) for name in _PATIENTS}
+        return state.changed(**counts, earlier_count=left)
+
+    @property
+    def has_patients(self) -> bool:
+        return any(self.inputs().get(name) is not None for name in _PATIENTS)
+
+    def carried(self) -> Undo | None:
+        """What did not carry over. A count of another day is settled once she has entered one."""
+        undo = self.view.undo.get(CARRIED)
+        is_count = undo and any(undo.values.get(name) is not None for name in _PATIENTS)
+        return None if is_count and self.has_patients else undo
 
     def _without_patients(self, before: Json, day: Any) -> Self:
         """A count of patients holds for one `day`, and is kept as the earlier count."""
-        counts = {name: before.get(name) for name in ("patients", "icu_patients")}
+        counts = {name: before.get(name) for name in _PATIENTS}
         if all(count is None for count in counts.values()):
             return self
         text = _("Your count of patients was for another day. Enter today's.")
@@ -155,4 +187,5 @@ class PlanState(SeriesState[PlanScenario]):
         # A mistyped count would have no box in which to correct it.
         is_usable = day is not None and not any(isinstance(n, str) for n in counts.values())
         earlier = {"day": day, **counts} if is_usable else None
-        return self.changed(**dict.fromkeys(counts), earlier_count=earlier).with_view(undo=undo)
+        state = self.changed(**dict.fromkeys(counts), earlier_count=earlier)
+        return state.with_view(undo=self.view.undo | undo)
