@@ -4,6 +4,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -148,10 +149,19 @@ def test_requests_skip_a_redis_that_hangs_until_it_answers_again(
     redis_server, configure, visit, monkeypatch
 ):
     configure(redis_url=redis_server.url)
+    monkeypatch.setattr("epidash.web.store.redis._BRIEF_SECONDS", 0.2)
     visitor = visit()
+    redis_server.process.send_signal(signal.SIGSTOP)
     assert visitor.ask("remember 0") == (200, "0")
+    # A pause that sliders do not wait for costs no upload.
+    threading.Timer(0.4, redis_server.process.send_signal, [signal.SIGCONT]).start()
+    assert visitor.upload(b"cases")[0] == 200
+
+    monkeypatch.setattr("epidash.web.store.redis._BRIEF_SECONDS", 0.3)
+    monkeypatch.setattr("epidash.web.store.redis._PATIENT_SECONDS", 0.5)
     redis_server.process.send_signal(signal.SIGSTOP)
     assert visitor.ask("remember 1") == (200, "1")
+    assert "no room" in visitor.upload(b"cases")[1]["message"]
 
     waited, execute = [], redis.Redis.execute_command
     monkeypatch.setattr(

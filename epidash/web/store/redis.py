@@ -20,62 +20,63 @@ from epidash.web.store.disk import COPIES, DiskStore
 
 _CHUNK_BYTES = 4 * MEGABYTE
 _ABANDONED_SECONDS = 600
+_BRIEF_SECONDS, _PATIENT_SECONDS = 2, 10
 _SKIPPED_SECONDS = 60
 _RETRY_SECONDS = 0.5
 _log = logging.getLogger("epidash")
 
 
-def timeouts() -> dict[str, float]:
-    """A request gives up on Redis soon, because somebody waits. A job has more to lose."""
-    return {"socket_timeout": 2 if has_request_context() else 10, "socket_connect_timeout": 2}
+def timeouts(seconds: float = _PATIENT_SECONDS) -> dict[str, Any]:
+    return {"socket_timeout": seconds, "socket_connect_timeout": 2}
 
 
-@cache
-def _client(url: str, **options: Any) -> Any:
-    return redis.Redis.from_url(url, **options)
+class _Link:
+    """A client that remembers an outage, or a Redis that hangs would hold up every request."""
 
+    def __init__(self, url: str, seconds: float) -> None:
+        self.client: Any = redis.Redis.from_url(url, **timeouts(seconds))
+        self.outage = threading.Lock()
 
-@cache
-def _outage(url: str) -> threading.Lock:
-    """Held while requests skip this Redis."""
-    return threading.Lock()
+    def skip_until_it_answers(self, error: Exception) -> None:
+        if self.outage.acquire(blocking=False):
+            # The text of a failed connection quotes neither data nor the password.
+            _log.error("Redis is out of reach: %s", error)
+            threading.Thread(target=self._watch, name="redis-watcher", daemon=True).start()
 
-
-def _skip_until_it_answers(url: str, error: Exception) -> None:
-    """Leaves the waiting to one thread, or a Redis that hangs would hold up every request."""
-    client, outage = _client(url, **timeouts()), _outage(url)
-
-    def watch() -> None:
+    def _watch(self) -> None:
         deadline = time.monotonic() + _SKIPPED_SECONDS
         try:
             while time.monotonic() < deadline:
                 with contextlib.suppress(redis.RedisError):
-                    client.ping()
+                    self.client.ping()
                     return
                 time.sleep(_RETRY_SECONDS)
         finally:
-            outage.release()
+            self.outage.release()
 
-    if outage.acquire(blocking=False):
-        # The text of a failed connection quotes neither data nor the password.
-        _log.error("Redis is out of reach: %s", error)
-        threading.Thread(target=watch, name="redis-watcher", daemon=True).start()
+
+_link = cache(_Link)
 
 
 class RedisStore:
     def __init__(self, url: str, purpose: str) -> None:
-        self._url = url
+        self._url, self._purpose = url, purpose
         self._prefix = f"epidash:{purpose}:"
 
     @contextlib.contextmanager
     def _connection(self) -> Iterator[Any]:
-        if has_request_context() and _outage(self._url).locked():
+        is_awaited = has_request_context()
+        # A request can recompute a result. Uploads and jobs have more to lose, and a large
+        # upload can itself keep Redis busy for seconds.
+        is_dispensable = is_awaited and self._purpose == "cache"
+        link = _link(self._url, _BRIEF_SECONDS if is_dispensable else _PATIENT_SECONDS)
+        if is_awaited and link.outage.locked():
             raise OSError("Redis was out of reach a moment ago")
         try:
-            yield _client(self._url, **timeouts())
+            yield link.client
         except redis.RedisError as error:
             if isinstance(error, redis.ConnectionError | redis.TimeoutError):
-                _skip_until_it_answers(self._url, error)
+                link.skip_until_it_answers(error)
             raise OSError("Redis is full or out of reach") from error
 
     def write(self, key: str, chunks: Iterable[bytes], seconds: float) -> None:
