@@ -10,6 +10,7 @@ from typing import Any
 
 from epidash.cases.by_region.regions import Regions
 from epidash.cases.counts.assemble import name_of_file
+from epidash.cases.files.source import WORKBOOK_SUFFIXES
 from epidash.cases.notes import Note, listing, note
 from epidash.cases.other_regions import regions_in
 from epidash.cases.populations import read_populations
@@ -22,7 +23,7 @@ from epidash.progress import Progress, no_progress
 from epidash.resources import bundled_folder
 from epidash.settings import settings
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".gz", ".zip")
+SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES, ".gz", ".zip")
 
 
 @dataclass(frozen=True)

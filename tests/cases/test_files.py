@@ -130,6 +130,8 @@ def test_any_table_keeps_its_keys_as_text(tmp_path):
         (gzip.compress(PLAIN.encode())[:-20], "damaged"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
+        (zipped({"Köln.csv": PLAIN}).replace("ö".encode(), b"\xff\xff"), "damaged"),
+        (zipped({"cases.csv": PLAIN}).replace(b"cases.csv", b"\0ases.csv"), "holds no table"),
         (zipped({"photo.jpg": "x"}), "holds no table"),
         ("date,cases\n2020-03-01,4\n", "fewer than two dates"),
         ("date,cases\n" + rows("{d},many"), "“many” where numbers"),

@@ -192,6 +192,7 @@ def test_districts_that_share_a_name_are_told_apart_and_never_guessed(read):
         ({"boundaries": "<kml/>"}, "GeoJSON"),
         ({"boundaries": squares({"name": "Aue"}).replace("Polygon", "Point")}, "no areas"),
         ({"boundaries": squares({"name": "Aue"}).replace("[[[", '[[["east", ')}, "GeoJSON"),
+        ({"boundaries": squares({}, {}).replace("Polygon", "Poligon", 1)}, "GeoJSON"),
         ({"boundaries": '{"features": []}'}, "no areas"),
     ],
 )

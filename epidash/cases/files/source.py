@@ -26,6 +26,8 @@ _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _TABLE_SUFFIXES = {"", ".csv", ".tsv", ".tab", ".txt", ".dat", *WORKBOOK_SUFFIXES}
 _MOST_MEMBERS = 100
+# zipfile raises the last two for a damaged name, and for an unknown version or compression.
+_ZIP_ERRORS = (zipfile.BadZipFile, UnicodeDecodeError, NotImplementedError)
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ def check_size(size: float) -> None:
 def refusing_damage() -> Iterator[None]:
     try:
         yield
-    except (OSError, EOFError, zipfile.BadZipFile, zlib.error, lzma.LZMAError) as error:
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, *_ZIP_ERRORS) as error:
         raise input_error(
             "The file is damaged or cannot be opened. Save or download it again."
         ) from error
@@ -112,15 +114,13 @@ def sources_of_files(paths: Sequence[Path]) -> list[Source]:
 def _may_hold_a_table(member: zipfile.ZipInfo) -> bool:
     name = PurePosixPath(member.filename)
     hidden = any(part.startswith((".", "__MACOSX", "~$")) for part in name.parts)
-    return not member.is_dir() and not hidden and name.suffix.lower() in _TABLE_SUFFIXES
+    is_file = bool(name.parts) and not member.is_dir()
+    return is_file and not hidden and name.suffix.lower() in _TABLE_SUFFIXES
 
 
 def _open_member(path: Path, name: str) -> IO[bytes]:
     with zipfile.ZipFile(path) as archive:
-        try:
-            return archive.open(name)
-        except NotImplementedError as error:
-            raise zipfile.BadZipFile from error
+        return archive.open(name)
 
 
 def _measured(name: str, opener: Callable[[], IO[bytes]]) -> Source:

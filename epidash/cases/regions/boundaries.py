@@ -20,6 +20,7 @@ from epidash.i18n import format_fixed
 MAX_POINTS = 500_000
 _MAX_BYTES = 100 * MAX_POINTS
 _GRID = 600  # steps across a map, which is about as many as it has pixels
+_NO_AREAS = ("", "Point", "MultiPoint", "LineString", "MultiLineString")
 _POLYGONS = TypeAdapter(list[Polygon])
 
 
@@ -130,7 +131,8 @@ def _feature(item: dict[str, Any]) -> Feature:
     polygons, is_whole = [], True
     for geometry in _members(item.get("geometry"), "geometries"):
         points = geometry.get("coordinates") or []
-        own = {"Polygon": [points], "MultiPolygon": points}.get(geometry.get("type", ""), [])
+        kind = geometry.get("type", "")
+        own = [] if kind in _NO_AREAS else {"Polygon": [points], "MultiPolygon": points}[kind]
         # Simplifying can leave rings that enclose nothing.
         areas = [rings for rings in own if rings and len(rings[0]) > 2]
         polygons += [[[p[:2] for p in ring] for ring in rings if len(ring) > 2] for rings in areas]
