@@ -3,6 +3,7 @@
 import re
 import runpy
 import shlex
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -50,6 +51,8 @@ def test_the_examples_of_a_page_run_and_its_links_lead_somewhere(page, cli, tmp_
             names = runpy.run_path("example.py", names)
             for model in names.get("MODELS", ()):
                 assert epidash.analyse(model).r0 > 0
+        for line in re.findall(r"^head .*", text, re.MULTILINE):
+            subprocess.run(line, shell=True, check=True)
         for words in commands(text) if language in ("sh", "console") else ():
             arguments, target = (words[:-2], words[-1]) if ">" in words else (words, None)
             result = cli(*arguments)

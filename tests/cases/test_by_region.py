@@ -159,3 +159,11 @@ def test_the_examples_hold_their_files_cases(key, size):
     assert "Robert Koch-Institut" in regions.total.source
     if example.populations:
         assert regions.total.population == pd.read_csv(example.populations).iloc[:, -1].sum()
+
+
+def test_the_few_cases_of_a_small_place_are_new_cases(write):
+    table = counts(names=["Ohio", "Texas", "Utah"])
+    table["Utah"] = 0
+    table.iloc[[3, 9, -1], 2] = [2, 1, 4]
+    regions = read_dataset(write(table, wide=True)).regions_by()
+    assert regions.series["Utah"].frame["new_cases"].tolist() == table["Utah"].tolist()

@@ -75,6 +75,8 @@ def _without_slips(values: np.ndarray) -> np.ndarray:
     slips = (before <= after) & ((middle > 3 * after) | (3 * middle < before))
     if (
         not 0 < slips.sum() <= 2
+        # The few cases of a small place, each between zeros, are no slips.
+        or 2 * slips.sum() >= np.count_nonzero(values)
         or (np.diff(np.delete(values, np.flatnonzero(slips) + 1)) < 0).mean() > 0.06
     ):
         return values

@@ -54,7 +54,7 @@ def data_bar(state: DataState) -> Component:
         _file(state),
         _region(source, series),
         _disease(source, series),
-        _population(source, series),
+        _population(source, state.population_of_total() or series.population),
         _usual_delay(source, series),
     ]
     content = [
@@ -108,13 +108,13 @@ def _disease(source: Source, series: CaseSeries) -> Component:
     )
 
 
-def _population(source: Source, series: CaseSeries) -> Component:
+def _population(source: Source, known: float | None) -> Component:
     return number_field(
         ("source", "populations", source.area),
         _("Population"),
         id=POPULATION,
         limits=POPULATION_LIMITS,
-        placeholder=format_fixed(series.population) if series.population else _("not known"),
+        placeholder=format_fixed(known) if known else _("not known"),
     )
 
 

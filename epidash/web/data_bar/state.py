@@ -72,10 +72,10 @@ class DataState(PageState[AnyScenario]):
     def chosen_data(self) -> Json:
         """`data` with the population and the usual delay that the user typed."""
         delay = self.source.checked_delay()
-        people = self.population() or self._population_of_total()
+        people = self.population() or self.population_of_total()
         return with_population(self.data, people) | {"usual_delay": delay}
 
-    def _population_of_total(self) -> float | None:
+    def population_of_total(self) -> float | None:
         """The sum of the regions' populations, if their total is shown."""
         if self.source.regions and any(self.source.populations.values()):
             with suppress(InputError):
