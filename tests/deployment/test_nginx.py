@@ -38,7 +38,7 @@ def test_the_dashboard_works_under_a_prefix_and_a_password_and_through_a_restart
     port = free_port()
     url = f"http://127.0.0.1:{port}/epidash"
     with (
-        serve("epidash", tmp_path, url_prefix="/epidash/", password="secret", workers=2) as server,
+        serve("epidash", tmp_path, url_prefix="/epidash/", password="secret", workers=1) as server,
         nginx_from_the_manual(tmp_path, port, server.port) as nginx,
     ):
         nginx.wait_until(lambda: is_listening(port))

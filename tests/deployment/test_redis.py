@@ -94,7 +94,7 @@ def test_two_web_servers_and_a_worker_with_a_wrong_clock_share_all_through_redis
         Program(
             [sys.executable, "-m", DEMO, "worker"], tmp_path / "log", env=env, cwd=ROOT
         ) as worker,
-        serve(DEMO, tmp_path / "web", workers=1, **tls_redis.settings) as web,
+        serve(DEMO, tmp_path / "web", workers=2, **tls_redis.settings) as web,
     ):
         worker.wait_until(lambda: "ready." in worker.log.read_text())
         here, there = Visitor(web.url), visit()
