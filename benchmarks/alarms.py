@@ -82,13 +82,13 @@ def named_as_rising(table: pd.DataFrame, size: int) -> np.ndarray:
     return np.array([row.region in named for row in rows]).reshape(-1, size)
 
 
-def false_rises(files: int = 200) -> None:
+def false_rises() -> None:
     """With other seeds, means and noise than those on which the rule's tails were chosen."""
     print("\nFiles in which a steady region is called clearly rising; and tripled weeks found")
-    for size in (7, 50):
+    for size, files in ((7, 200), (50, 100)):
         shares = []
         for seed, (mean, dispersion) in enumerate([(20, 1), (20, 3), (200, 5), (200, 15)]):
-            table = quiet_weeks(mean, dispersion, 60, files * size, 0, 100 * size + seed)
+            table = quiet_weeks(mean, dispersion, 60, files * size, 0, 1000 * size + seed)
             shares.append(named_as_rising(table, size).any(axis=1).mean())
             table = table.iloc[:, : files // 4 * size].copy()
             table.iloc[-1, ::size] *= 3

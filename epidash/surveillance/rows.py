@@ -35,7 +35,7 @@ Flag = Literal[
 """In short, what a row's notes say."""
 # A region's noise is estimated from about its last two months. Among many regions some have had a
 # calm spell, so the far tail of a change over its standard error is Student's, and not normal.
-_DEGREES_OF_FREEDOM = 10
+_DEGREES_OF_FREEDOM = 15
 
 
 @dataclass(frozen=True)

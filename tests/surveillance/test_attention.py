@@ -52,7 +52,7 @@ def test_regions_rank_by_their_most_urgent_reason_and_then_by_their_excess():
 def test_rises_are_named_as_by_scipys_false_discovery_control():
     scores = [6, 4.1, 3.4, 2.7, 2.2, *[0.3 + i / 100 for i in range(25)]]
     rows = [RegionRow(region=str(z), trend=trend(z)) for z in scores]
-    passed = false_discovery_control(t(10).sf(scores)) <= FALSE_RISES
+    passed = false_discovery_control(t(15).sf(scores)) <= FALSE_RISES
     assert 0 < passed.sum() < 5
     assert [item.row for item in needing_attention(rows)] == rows[: passed.sum()]
 

@@ -96,3 +96,11 @@ def test_a_file_of_one_place_is_shown_by_its_groups(tmp_path, column, labels, ha
     own = FORECAST.live(FORECAST.restored(shared_after(clicked)), False).summary
     assert own.title.endswith("up to 23 Jun 2019")
     assert own.headlines[-1].detail == f"95% range {row['cells'][3]['detail']}"
+
+
+@pytest.mark.parametrize(("factor", "left_out"), [(1, ["2018"]), (3, None)])
+def test_choices_carry_over_to_next_weeks_file_under_another_name(tmp_path, factor, left_out):
+    earlier = uploaded(write_districts(tmp_path / "week-25.csv", WEEKS.iloc[:-1]))
+    state = OVERVIEW.restored(earlier).changed(left_out=["2018"])
+    newer = uploaded(write_districts(tmp_path / "week-26.csv", factor * WEEKS))
+    assert OVERVIEW.restored(state.to_json() | newer | {"earlier": earlier}).left_out == left_out

@@ -62,7 +62,7 @@ def disjoint(
         groups.setdefault(levels.get(name), []).append(name)
     named = [name for name in series if is_total(name)]
     total = max(named, key=lambda name: table[name].sum()) if named else None
-    candidates = []
+    candidates: list[list[str]] = []
     for names in groups.values():
         names = [name for name in names if name not in named]
         if len(names) > 1 and (found := _total_among(table[names], role, are_counts)):

@@ -2,8 +2,9 @@
 
 from typing import Any, ClassVar, Self
 
-from epidash.cases import find_example
+from epidash.cases import CaseData, find_example
 from epidash.scenarios.overview import OverviewScenario
+from epidash.web.data_bar.editions import counts_agree
 from epidash.web.data_bar.state import DataState
 from epidash.web.state import Json
 
@@ -43,8 +44,15 @@ class OverviewState(DataState[OverviewScenario]):
         if before not in (None, file):
             day = find_example(source.name).last_day if source.origin == "example" else None
             state = state.changed(last_day=day and day.isoformat()).with_view(district=None)
-            if before.partition("/")[2] != source.name:
+            if before.partition("/")[2] != source.name and not self._continues(before):
                 state = state.changed(by=None, level=None, left_out=None)
         if state.by not in state.row_choices:
             state = state.changed(by=state.row_choices[0])
         return state.with_view(suited_to=file)
+
+    def _continues(self, file: str) -> bool:
+        """Whether the counts are a later edition of that file, whatever it is called."""
+        earlier = self.file_before()
+        if earlier is None or f"{earlier.source.token}/{earlier.source.name}" != file:
+            return False
+        return counts_agree(*map(CaseData.model_validate, (earlier.data, self.data)))
