@@ -176,6 +176,12 @@ def test_a_measure_that_puts_a_wave_off_is_not_praised_for_averting_it():
     assert "only put off" not in said(measures=[CUT])[2]
 
 
+def test_the_directors_options_stay_short_however_many_measures_there_are():
+    view = plan_view(scenario(beds=300, measures=[CUT] * 3))
+    brief, full = (tables.options_section(view, is_brief=own).tables[0] for own in (True, False))
+    assert brief.rows == [full.rows[0], full.rows[-1]] and len(full.rows) == 5
+
+
 def test_the_measure_that_a_goal_finds_meets_it_when_it_is_added():
     sought = scenario(beds=250, goal={"until": "2020-12-20", "level": 0.2})
     section, found = goal_section(sought)

@@ -20,6 +20,8 @@ from epidash.views.plan.view import PlanView, name_of, plan_view
 _WEIGHTIEST = 3
 # With more, the chart no longer fits on the first page, whose rest would then stay empty.
 _LETTERS_ABOVE_A_CHART = 1050
+# With more, the weightiest assumptions would push the options onto a third page.
+_LETTERS_BESIDE_ASSUMPTIONS = 1500
 
 
 def plan_document(scenario: PlanScenario, progress: Progress = no_progress) -> Document:
@@ -36,14 +38,15 @@ def plan_document(scenario: PlanScenario, progress: Progress = no_progress) -> D
         Section(_("The beds"), figures=[view.main_chart()]),
         replace(options, paragraphs=[*options.paragraphs, *sought]),
     ]
+    letters = sum(map(len, [*answer.findings, *answer.warnings]))
     basis = Section(
         _("What the answer rests on"),
         [" ".join([*data_sentences(view), *record.lead.findings])],
-        tables=[tables.assumptions_table(view, _WEIGHTIEST)],
+        tables=[tables.assumptions_table(view, _WEIGHTIEST)]
+        * (letters <= _LETTERS_BESIDE_ASSUMPTIONS),
     )
-    has_room = sum(map(len, [*answer.findings, *answer.warnings])) <= _LETTERS_ABOVE_A_CHART
     sections = [
-        *([*shown, basis] if has_room else [basis, *shown]),
+        *([*shown, basis] if letters <= _LETTERS_ABOVE_A_CHART else [basis, *shown]),
         replace(weeks, figures=(), landscape=True),
         *([_each_option(view)] if len(scenario.all_measures()) > tables.BRIEF_MEASURES else []),
         Section(_("More charts"), figures=[*weeks.figures, *view.further_charts().values()]),
