@@ -15,7 +15,7 @@ from epidash.errors import InputError
 from epidash.report import write_report
 from epidash.resources import bundled_folder
 from epidash.scenarios.data import data_fields, example_data
-from epidash.scenarios.files import link_fragment, read_link
+from epidash.scenarios.files import link_fragment, read_link, read_scenario
 from epidash.scenarios.forecast import ForecastScenario
 from epidash.scenarios.overview import OverviewScenario
 from epidash.views.forecast.view import forecast_view
@@ -26,6 +26,7 @@ from epidash.views.overview.table import RegionTable
 from epidash.views.overview.view import OverviewView
 from epidash.views.reports import document_of
 from tests.district_weeks import OUTBREAK, SILENT, district_weeks, people_in, write_districts
+from tests.scenarios.test_files import SAMPLES
 from tests.surveillance.synthetic import sundays, waves
 
 WEEKS = district_weeks(8)
@@ -153,6 +154,11 @@ def test_districts_are_found_on_the_bundled_map_and_others_are_not(view, tmp_pat
     meta = map_of(OverviewView.of(scenario_of(path)), None)["layout"]["meta"]
     assert dict(meta["rows"][1:]) == table.iloc[-1].to_dict()
     assert all(part in meta["caption"] for part in ("boundary: Elsewhere", "BKG", "large regions"))
+
+
+def test_the_map_says_what_was_left_out_of_saved_boundaries(view):
+    saved = read_scenario(SAMPLES / "v2-overview-boundaries.json")
+    assert "left out: “Town hall”." in map_of(view, saved.outlines)["layout"]["meta"]["caption"]
 
 
 def test_boundaries_are_matched_by_code_and_thinned_but_keep_their_shape(tmp_path):

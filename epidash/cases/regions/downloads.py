@@ -122,7 +122,8 @@ def _fetch(name: str) -> str | None:
     try:
         pooch.retrieve(address(name), CHECKSUMS[name], name, download_folder(), downloader=fetch)
     except requests.HTTPError as error:
-        return _GONE if error.response.status_code in (404, 410) else _NOT_DELIVERED
+        is_gone = error.response is not None and error.response.status_code in (404, 410)
+        return _GONE if is_gone else _NOT_DELIVERED
     except requests.RequestException as error:
         was_connected = any(
             isinstance(cause, ProtocolError | ReadTimeoutError) for cause in error.args
