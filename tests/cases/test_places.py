@@ -85,6 +85,13 @@ def test_names_and_their_abbreviations_are_one_level(table, tmp_path):
     assert read_dataset(path).regions == ["Ica", "Loreto", "Piura"]
 
 
+def test_a_second_column_of_the_same_states_is_no_finer_level(table, tmp_path):
+    people = as_list(table)[["date", "departamento", "sex"]].reset_index(drop=True)
+    people = people.rename(columns={"departamento": "home_state"})
+    path = written(people.assign(clinic_state=["Lima", *people["home_state"][1:]]), tmp_path)
+    assert read_dataset(path).regions == ["Ica", "Loreto", "Piura", "Lima"]
+
+
 def test_regions_that_need_no_answer_do_not_pass_for_the_file(table, tmp_path):
     people = as_list(table)
     is_severe = (people["sex"] == "M") & (people["departamento"] != "Ica")

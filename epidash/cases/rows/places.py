@@ -21,6 +21,9 @@ def lies_within(
 ) -> bool:
     """Whether the places in the column `level` are parts of those in the column `other`."""
     pairs, pair_of_row = _paths(labels[[level, other]])
+    # The state of residence and the state of the hospital are two views of one level.
+    if pd.Series(distinct(pairs[level])).isin(distinct(pairs[other])).mean() > 0.5:
+        return False
     sizes = pd.Series(np.bincount(pair_of_row))[pairs[other] != ""]
     usual = sizes.groupby(pairs[level], observed=True).max()
     return len(usual) > pairs[other].nunique() > 1 and bool(usual.sum() > share * sizes.sum())
