@@ -219,7 +219,7 @@ class Plan:
         Returns:
             The chance on the fifth of the paths where it is lowest, and where it is highest.
         """
-        short, (low, high) = self.shortage(beds).to_numpy().any(axis=0), _ends(assumption)
+        short, (low, high) = self.shortage(beds).any().to_numpy(), _ends(assumption)
         return float(short[low].mean()), float(short[high].mean())
 
     @cached_property

@@ -84,7 +84,7 @@ def measure_among(
     name: str = "",
 ) -> Intervention:
     """What `measure` gives, for any of `kinds`."""
-    parameter = measure_parameter(kind, ages, kinds)
+    parameter = measure_parameter(kind, ages, kinds=kinds)
     label = _("Shield the ages {ages}").format(ages=ages) if ages else _(kinds[kind].label)
     given = kinds[kind].strength if strength is None else strength
     cut = checked_number(_("The strength of “{name}”").format(name=label), given, (0, 1))
@@ -92,7 +92,7 @@ def measure_among(
 
 
 def measure_parameter(
-    kind: str, ages: str | None = None, kinds: Mapping[str, MeasureKind] = MEASURES
+    kind: str, ages: str | None = None, *, kinds: Mapping[str, MeasureKind] = MEASURES
 ) -> str:
     """The name of the parameter that a measure scales."""
     if not isinstance(kind, str) or kind not in kinds:
