@@ -24,6 +24,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 # By default Python looks for garbage so often that it takes a tenth of the tests' time.
 gc.set_threshold(50_000, 20, 20)
+_WORTH_WARMING = 10  # browser tests
 _BROWSER_CACHE = tempfile.TemporaryDirectory(prefix="epidash-browser-", ignore_cleanup_errors=True)
 
 
@@ -38,7 +39,11 @@ def pytest_configure(config):
     config.add_cleanup(_BROWSER_CACHE.cleanup)
 
 
-def pytest_collection_finish():
+def pytest_collection_finish(session):
+    if sum("dash_duo" in item.fixturenames for item in session.items) >= _WORTH_WARMING:
+        from epidash.web.jobs.process import PRELOADED
+
+        PRELOADED.append("tests.warm_jobs")
     # What has been imported stays to the end, and need not be searched for garbage.
     gc.freeze()
 
@@ -56,6 +61,8 @@ def pytest_setup_options():
     options = chrome_options()
     # Each test has a new profile, but the scripts are fetched and compiled only for the first ones.
     options.add_argument(f"--disk-cache-dir={_BROWSER_CACHE.name}")
+    options.add_argument("--in-process-gpu")
+    options.add_argument("--enable-features=NetworkServiceInProcess2")
     options.add_argument("--js-flags=--min-semi-space-size=64 --initial-old-space-size=500")
     return options
 

@@ -6,10 +6,28 @@ from epidash.i18n import LANGUAGES
 from epidash.web.tabs import all_tabs
 
 AXE = (files("selenium_axe_python") / "axe-core" / "axe.min.js").read_text("utf-8")
-SERIOUS = """return axe.run(arguments[0], {resultTypes: ["violations"]})
-    .then(({violations}) => violations
-    .filter(({impact}) => ["serious", "critical"].includes(impact))
-    .map(({id, nodes}) => [id, nodes.slice(0, 3).map(({html}) => html.slice(0, 160))]))"""
+SERIOUS = """
+const [include] = arguments;
+// Contrast is slow to measure, and the same in rows of a table that differ only in their text.
+const look = (element) => {
+    const {color, backgroundColor, opacity, font} = getComputedStyle(element);
+    return [element.tagName, !element.textContent, color, backgroundColor, opacity, font];
+};
+const exclude = [...document.querySelectorAll(`:is(${include}) tbody`)].flatMap((body) => {
+    const seen = new Set();
+    const rows = [...body.rows].filter((row) => row.checkVisibility());
+    return rows.filter((row) => {
+        const looks = [row, ...row.querySelectorAll("*")].map(look).join();
+        return seen.has(looks) || !seen.add(looks);
+    });
+});
+const check = async (context, options) =>
+    (await axe.run(context, {...options, resultTypes: ["violations"]})).violations;
+return (async () => [
+    ...await check(include, {rules: {"color-contrast": {enabled: !exclude.length}}}),
+    ...exclude.length ? await check({include, exclude}, {runOnly: ["color-contrast"]}) : [],
+].filter(({impact}) => ["serious", "critical"].includes(impact))
+    .map(({id, nodes}) => [id, nodes.slice(0, 3).map(({html}) => html.slice(0, 160))]))()"""
 COLLISIONS = """
 scrollTo(0, 0);
 const name = (element) => element.outerHTML.slice(0, 100);

@@ -33,6 +33,8 @@ from epidash.web.visitor import Visitor, serving
 
 PROGRESS, OUTCOME = b"p", b"o"
 _DASHBOARD = "epidash.web.app"  # Importing it registers every job.
+PRELOADED = [_DASHBOARD]
+"""The modules that the helper imports."""
 _NICENESS = 10
 _REPORT_SECONDS = 0.1
 _work: dict[str, Callable[..., Any]] = {}
@@ -67,7 +69,7 @@ def register(name: str, work: Callable[..., Any]) -> Callable[..., Any]:
 def start_helper() -> None:
     """Starts the fork server in the background, so that the first job need not await imports."""
     if sys.platform == "linux":
-        forkserver.set_forkserver_preload([_DASHBOARD])
+        forkserver.set_forkserver_preload(PRELOADED)
         # The temporary folder's path may be too long for a socket; jobs then start afresh.
         with contextlib.suppress(OSError):
             forkserver.ensure_running()
