@@ -114,10 +114,7 @@ class RestingStates:
         for equations, conditions in _smooth_branches(self.equations, MAX_SWITCHES):
             for solution in solve_exactly(equations, self.unknowns):
                 # Fractions were cleared, so a solution may be a place where a rate is 0/0.
-                if not any(
-                    item.subs(solution, simultaneous=True).has(sympy.nan, sympy.zoo)
-                    for item in equations
-                ):
+                if not any(item.xreplace(solution).has(sympy.nan, sympy.zoo) for item in equations):
                     yield from self._feasible_part(solution, conditions)
 
     def _feasible_part(

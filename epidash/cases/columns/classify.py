@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from epidash.cases.columns.reshape import DELAY, lengthened, stacked, without_delays_across
@@ -239,5 +240,5 @@ def _find_numeric_labels(
 
 
 def _numbers_the_rows(cells: pd.Series) -> bool:
-    numbers = pd.to_numeric(cells.astype(object), errors="coerce").sort_values()
-    return len(cells) > 4 and bool((numbers.diff().iloc[1:] == 1).all())
+    numbers = np.sort(pd.to_numeric(cells.to_numpy(dtype=object), errors="coerce"))
+    return len(cells) > 4 and bool((numbers[1:] == numbers[:-1] + 1).all())

@@ -104,8 +104,10 @@ class Body:
         return cells if rows.is_monotonic_increasing else cells.loc[rows]
 
     def _check_lengths(self, chunk: pd.DataFrame, first: int) -> None:
-        surplus = chunk.iloc[np.flatnonzero(chunk[_OVERFLOW] != "")]
-        for place, *row, extra in surplus.head(100).itertuples():
+        too_long = np.flatnonzero(chunk[_OVERFLOW] != "")[:100]
+        if not too_long.size:
+            return
+        for place, *row, extra in chunk.iloc[too_long].itertuples():
             types = {cell_type(tidy(str(cell))) for cell in row}
             if cell_type(tidy(str(extra))) == "number" and types & {"date", "number"}:
                 raise too_many_cells(place + first, self.separator)

@@ -97,12 +97,12 @@ def distinct(cells: pd.Series) -> list[str]:
     """Returns the column's different texts in the order of their first appearance."""
     if not isinstance(values := cells.array, pd.Categorical):
         return list(cells.unique())
-    return values.categories.take(pd.unique(values.codes)).tolist()
+    return np.asarray(values.categories)[pd.unique(values.codes)].tolist()
 
 
 def per_text(cells: pd.Series, convert: Callable[[list[str]], Iterable[float]]) -> pd.Series:
     """Converts the list of distinct texts, and spreads the results over the cells."""
-    codes, texts = cells.cat.codes.to_numpy(), cells.cat.categories
+    codes, texts = cells.cat.codes.to_numpy(), np.asarray(cells.cat.categories)
     used, values = pd.unique(codes), np.empty(len(texts))
-    values[used] = np.fromiter(convert(texts.take(used).tolist()), dtype=float, count=len(used))
+    values[used] = np.fromiter(convert(texts[used].tolist()), dtype=float, count=len(used))
     return pd.Series(values[codes], index=cells.index, name=cells.name)
