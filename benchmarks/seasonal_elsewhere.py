@@ -18,7 +18,7 @@ from benchmarks.forecast_skill import (
 )
 from benchmarks.timing import report, validation_data
 from epidash.inference.forecasting.backtest import backtest
-from epidash.inference.forecasting.history import day_number, weekly_sums
+from epidash.inference.forecasting.history import epoch_day, weekly_sums
 from epidash.inference.forecasting.seasonal.weeks import WeeklySeries
 
 Case = tuple[pd.Series, range, WeeklySeries | None]  # daily values, origins, and the peers
@@ -39,7 +39,7 @@ def _us_season(data: Path) -> pd.DataFrame:
 def _regions(table: pd.DataFrame, first_week: int, *, pooled: bool = True) -> Iterator[Case]:
     """Every region of a table of whole weeks by day, from every other week."""
     weeks = weekly_sums(table.to_numpy(), "count")
-    peers = WeeklySeries(weeks, day_number(table.index[-1]), True, True) if pooled else None
+    peers = WeeklySeries(weeks, epoch_day(table.index[-1]), True, True) if pooled else None
     for number, name in enumerate(table):
         yield table[name], range(7 * (first_week + number % 2) - 1, len(table), 14), peers
 
