@@ -24,6 +24,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 # By default Python looks for garbage so often that it takes a tenth of the tests' time.
 gc.set_threshold(50_000, 20, 20)
+# Painting the movement of a progress bar takes a tenth of a core for as long as a job runs.
+_STILL_BARS = {
+    "source": """(document.adoptedStyleSheets[0] = new CSSStyleSheet())
+        .replaceSync("progress:indeterminate { appearance: none }")"""
+}
 _WORTH_WARMING = 10  # browser tests
 _BROWSER_CACHE = tempfile.TemporaryDirectory(prefix="epidash-browser-", ignore_cleanup_errors=True)
 
@@ -61,8 +66,6 @@ def pytest_setup_options():
     options = chrome_options()
     # Each test has a new profile, but the scripts are fetched and compiled only for the first ones.
     options.add_argument(f"--disk-cache-dir={_BROWSER_CACHE.name}")
-    options.add_argument("--in-process-gpu")
-    options.add_argument("--enable-features=NetworkServiceInProcess2")
     options.add_argument("--js-flags=--min-semi-space-size=64 --initial-old-space-size=500")
     return options
 
@@ -128,5 +131,6 @@ def dashboard(dash_duo, usual_port):
 
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     dash_duo.start_server(create_app(), navigate=False, port=usual_port(), start_timeout=60)
+    dash_duo.driver.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", _STILL_BARS)
     yield Dashboard(dash_duo.driver, dash_duo.server.url, Path(dash_duo.download_path))
     assert dash_duo.get_logs() == []
