@@ -56,3 +56,21 @@ def test_new_patients_beside_their_running_total_are_no_head_count(tmp_path):
 def test_a_change_without_its_patients_is_left_out_with_a_note(tmp_path):
     cases = read_hospital(tmp_path, icu=np.diff(PATIENTS, prepend=0))
     assert list(cases.frame) == ["new_cases"] and "“icu” is often below zero" in str(cases.notes)
+
+
+def test_a_region_whose_patients_never_fall_is_read_like_the_others(tmp_path):
+    days = pd.date_range("2021-03-01", periods=len(PATIENTS), name="date")
+    few = np.where(np.arange(len(days)) < 5, 1, 2)
+    tables = [
+        pd.DataFrame({"state": state, "cases": 40 + np.arange(len(days)) * 7 % 11}, days).assign(
+            hosp=np.diff(beds, prepend=beds[0]),
+            hosp_cum=beds,
+            icu=np.diff(icu, prepend=icu[0]),
+            icu_cum=icu,
+        )
+        for state, beds, icu in (("Ohio", 3 * PATIENTS, PATIENTS), ("Utah", few, few * 0 + 1))
+    ]
+    pd.concat(tables).to_csv(path := tmp_path / "states.csv")
+    frame = read_cases(path, region="Utah").frame
+    assert list(frame) == ["new_cases", "beds", "icu_beds"]
+    assert (frame["beds"].tolist(), set(frame["icu_beds"])) == (few.tolist(), {1})

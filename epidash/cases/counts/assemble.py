@@ -138,7 +138,8 @@ class _Assembly:
         frame = self._as_counts(column, values, kind, step, population).to_frame(main)
         are_totals = {main: kind == "cumulative"}
         if not self.is_line_list and column != ALL:
-            for quantity, name, is_total in extras(self.sums, self.measures, column, kind, log):
+            further = extras(self.sums, self.found.whole, self.measures, column, kind, log)
+            for quantity, name, is_total in further:
                 # Differences are taken after the cut, so that the last total is the file's.
                 extra = self.sums.by_date(name, carry=is_total).reindex(frame.index)
                 frame[quantity] = increases(extra, name, log) if is_total else extra

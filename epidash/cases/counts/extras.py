@@ -11,6 +11,7 @@ from epidash.cases.counts.kinds import is_change_of, looks_cumulative
 from epidash.cases.counts.measures import one_of_a_pair, without_flags
 from epidash.cases.counts.sums import Sums
 from epidash.cases.findings import Log
+from epidash.cases.rows.dated import Rows
 from epidash.cases.selection import NONE, Extra
 from epidash.cases.series import STOCKS
 from epidash.cases.values.diseases import diseases_in
@@ -30,17 +31,19 @@ _FALLS = 0.1  # of a column's moves; a running total is not corrected downwards 
 
 
 def extras(
-    sums: Sums, measures: list[str], cases: str, case_kind: str, log: Log
+    sums: Sums, whole: Rows, measures: list[str], cases: str, case_kind: str, log: Log
 ) -> Iterator[tuple[str, str, bool]]:
     """Yields each further series' quantity, its column, and whether that holds running totals."""
     for extra, names in _candidates(measures, cases, log).items():
         quantity = EXTRA_QUANTITIES[extra]
         if quantity == "active" == case_kind:
             continue
-        columns = {name: sums.by_date(name) for name in without_flags(names, sums.numbers.cells)}
+        columns = {name: sums.by_date(name) for name in names}
         columns = {name: values for name, values in columns.items() if values.notna().any()}
+        counts = without_flags(list(columns), sums.numbers.cells)
         if extra in _OF_THE_HOSPITAL and extra not in log.selection.extra:
-            columns = {name: columns[name] for name in _holding(extra, columns, case_kind, log)}
+            counts = _holding(extra, columns, counts, whole, case_kind, log)
+        columns = {name: columns[name] for name in counts}
         name = next(iter(one_of_a_pair(columns) or columns), None)
         if len(measures) > 1:
             log.decide("extra", name or NONE, [*measures, NONE], extra)
@@ -108,21 +111,36 @@ def _candidates(measures: list[str], cases: str, log: Log) -> dict[Extra, list[s
     return found
 
 
-def _holding(extra: Extra, columns: dict[str, pd.Series], case_kind: str, log: Log) -> list[str]:
+def _holding(
+    extra: Extra,
+    columns: dict[str, pd.Series],
+    counts: list[str],
+    whole: Rows,
+    case_kind: str,
+    log: Log,
+) -> list[str]:
     """Those of the hospital's or the intensive care's columns that hold `extra`.
 
     Some publishers give the patients beside their change since the day before, and name the two
     like a running total and its new counts. The falls tell them apart: neither holds admissions.
+    `counts` are those that are no codes for yes and no, which a few patients' change can resemble.
     """
+    net = [
+        name
+        for name, values in columns.items()
+        if not says(name, "admissions")
+        # A region with few patients may show no fall, but the column means the same in all.
+        and (_often_negative(values) or (len(columns) > 1 and _is_net_in_the_file(whole, name)))
+    ]
     level_of = {
         name: other
         for name, values in columns.items()
-        for other in columns
-        if other != name and is_change_of(values, columns[other])
+        for other, level in columns.items()
+        if other != name
+        and (is_change_of(values, level) or (name in net and (values == level.diff())[1:].all()))
     }
-    net = [n for n in columns if _often_negative(columns[n]) and not says(n, "admissions")]
     patients = [level_of[name] for name in net if name in level_of]
-    others = [name for name in columns if name not in (*net, *patients)]
+    others = [name for name in counts if name not in (*net, *patients)]
     for name in net:
         if name not in (*level_of, *log.selection.extra.values()):
             log.note("“{column}” is often below zero, and was left out.", column=name)
@@ -137,6 +155,14 @@ def _holding(extra: Extra, columns: dict[str, pd.Series], case_kind: str, log: L
 def _often_negative(values: pd.Series) -> bool:
     falls = (values < 0).sum()
     return bool(falls > 1 and falls >= _FALLS * (falls + (values > 0).sum()))
+
+
+def _is_net_in_the_file(whole: Rows, name: str) -> bool:
+    if whole.places and ("net", name) not in whole.surveys:
+        cells = whole.columns.table.load([name], None)[name]
+        numbers = pd.to_numeric(list(cells.cat.categories), errors="coerce")
+        whole.surveys["net", name] = _often_negative(pd.Series(numbers[cells.cat.codes]))
+    return whole.surveys.get(("net", name), False)
 
 
 def _hospital_series(name: str, values: pd.Series, case_kind: str, log: Log) -> str | None:

@@ -55,7 +55,7 @@ class Rows:
         filtered: The columns that the user filtered by. Their remaining rows may be added up.
         summed: Those of `filtered` of which the user asked for the sum of all labels.
         spellings: For each column, the labels that were replaced by another spelling, and that.
-        surveys: What `survey` found out about whole columns of counts, so that it does so once.
+        surveys: What was found out about whole columns of counts, so that this is done once.
         history: When the rows became known, if the file says. `labels` has only those that hold.
         open_versions: A column of publication dates whose rows may replace or add to each other.
         unique_names: The columns in which places share a name, with a name for each place.
