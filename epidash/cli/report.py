@@ -146,10 +146,11 @@ def scenario(file: Path) -> None:
     from epidash.views.reports import document_of
 
     document = document_of(read_scenario(file))
+    headlines = [*document.summary.headlines, *document.summary.unshown]
     print_json(
         {
             "title": document.title,
-            "headlines": {item.key: item.value for item in document.summary.headlines},
+            "headlines": {item.key: item.value for item in headlines},
             "findings": document.summary.findings,
             "warnings": document.summary.warnings,
             "seed": document.seed,

@@ -45,14 +45,15 @@ class Summary:
     warnings: Sequence[str] = ()
     title: str = ""
     """What the numbers are about, where, and up to when. It stands above the headlines."""
+    unshown: Sequence[Headline] = ()
+    """Numbers that only `epidash scenario` prints among the headlines, since programs read them."""
 
     def qualified_by(self, sections: Iterable["Section"]) -> "Summary":
         leads = [section.lead for section in sections]
-        return Summary(
-            self.headlines,
-            [*self.findings, *(text for lead in leads for text in lead.findings)],
-            [*self.warnings, *(text for lead in leads for text in lead.warnings)],
-            self.title,
+        return replace(
+            self,
+            findings=[*self.findings, *(text for lead in leads for text in lead.findings)],
+            warnings=[*self.warnings, *(text for lead in leads for text in lead.warnings)],
         )
 
 

@@ -123,11 +123,19 @@ def test_places_that_sound_like_new_cases_are_regions(write, names):
     assert regions.total.frame["new_cases"].tolist() == table.sum(axis=1).tolist()
 
 
-def test_a_column_that_may_be_a_region_is_not_dropped_silently(write):
-    table = counts(names=["Ohio", "Texas", "Utah", "Death Valley"])
+@pytest.mark.parametrize("name", ["Death Valley", "Hospitalet", "Testour"])
+def test_a_column_that_may_be_a_region_is_not_dropped_silently(write, name):
+    table = counts(names=["Ohio", "Texas", "Utah", name])
     regions = read_dataset(write(table, wide=True)).regions_by()
-    assert "neither among the regions nor in their total" in regions.problems["Death Valley"]
-    assert "leaves out “Death Valley”" in regions.total.notes[-1]
+    assert "neither among the regions nor in their total" in regions.problems[name]
+    assert f"leaves out “{name}”" in regions.total.notes[-1]
+
+
+@pytest.mark.parametrize("name", ["Tests", "Tested", "Deaths", "Hospitalised", "Recovered"])
+def test_a_plain_further_column_beside_the_regions_is_no_region(write, name):
+    regions = read_dataset(write(counts(names=["Ohio", "Texas", "Utah", name]), wide=True))
+    assert list(regions.regions_by().series) == ["Ohio", "Texas", "Utah"]
+    assert not regions.regions_by().problems
 
 
 @pytest.mark.parametrize("name", ["New Albion", "Neu-Isenburg", "Novo Hamburgo", "Neuenkirchen"])

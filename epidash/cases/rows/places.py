@@ -14,6 +14,8 @@ from epidash.cases.values.vocabulary import is_total, says
 # Shares of the rows that lie in their place's usual larger one. The first proves that a level lies
 # within another. The second will do unless the headers deny it: many counties share a name.
 _SURELY_WITHIN, LIKELY_WITHIN = 0.9, 0.5
+# Two columns that share more of their names than this are taken for one level.
+_SHARED_NAMES = 2 / 3
 
 
 def lies_within(
@@ -22,7 +24,8 @@ def lies_within(
     """Whether the places in the column `level` are parts of those in the column `other`."""
     pairs, pair_of_row = _paths(labels[[level, other]])
     # The state of residence and the state of the hospital are two views of one level.
-    if pd.Series(distinct(pairs[level])).isin(distinct(pairs[other])).mean() > 0.5:
+    is_shared = pd.Series(distinct(pairs[level])).isin(distinct(pairs[other]))
+    if is_shared.mean() > _SHARED_NAMES:
         return False
     sizes = pd.Series(np.bincount(pair_of_row))[pairs[other] != ""]
     usual = sizes.groupby(pairs[level], observed=True).max()

@@ -15,7 +15,7 @@ from epidash.cases.rows.labels import MOST_CHOICES, WHEN, choices_of, splits, wh
 from epidash.cases.rows.places import LIKELY_WITHIN, lies_within
 from epidash.cases.selection import ALL
 from epidash.cases.values.text import distinct, matching
-from epidash.cases.values.vocabulary import is_total, says
+from epidash.cases.values.vocabulary import is_total, only_begins_like, says
 
 
 def with_disease_as_filter(rows: Rows, region: str | None) -> Rows | None:
@@ -49,6 +49,10 @@ def region_columns(columns: Columns) -> list[str]:
     return list({role_of(n).rest: n for n in likely if names_a_region(n, measures)}.values())
 
 
+# The lists with which a place's name, such as Hospitalet or Testour, may happen to begin.
+_MISTAKEN = ("hospital", "tests", "deaths", "recovered", "active")
+
+
 def doubtful_columns(columns: Columns, regions: list[str]) -> list[str]:
     """Beside `regions` that are headed by their bare names, the columns that may be regions too."""
     roles = {name: role_of(name) for name in columns.measures}
@@ -59,8 +63,11 @@ def doubtful_columns(columns: Columns, regions: list[str]) -> list[str]:
     return [
         name
         for name, role in roles.items()
-        if role.quantity not in ("other", "population")
-        and role.rest not in taken
+        if name not in regions
+        and (
+            only_begins_like(name, *_MISTAKEN)
+            or (role.quantity not in ("other", "population") and role.rest not in taken)
+        )
         and not (role.form == "rate" or says(name, "seven_days", "total") or is_total(name))
     ]
 

@@ -10,6 +10,7 @@ from epidash.resources import bundled_folder
 
 # These scripts put no spaces between words.
 _UNSPACED = re.compile(r"[\u3040-\u9fff\uac00-\ud7af]")
+_LONGEST_ENDING = 2
 
 
 @cache
@@ -61,6 +62,13 @@ def without(text: str, *meanings: str) -> str:
 def says_only(text: str, *meanings: str) -> bool:
     """Whether `text` has a word of the first list, and no word that is in none of the lists."""
     return says(text, meanings[0]) and not without(text, *meanings)
+
+
+def only_begins_like(text: str, *meanings: str) -> bool:
+    """Whether `text` is one word that goes on for more than an ending after an entry's stem."""
+    plain = words(text[:200])
+    stems = [stem for stem, __ in _entries(meanings, False) if plain.startswith(stem)]
+    return bool(stems) and " " not in plain and len(plain) > len(stems[0]) + _LONGEST_ENDING
 
 
 def is_known(text: str) -> bool:

@@ -60,7 +60,7 @@ class GeneralView:
         fit, headlines = self.fit, []
         if fit.r0:
             headlines.append(_headline("r0", _("R₀ at the start"), fit.r0))
-        # The model's last R is no headline: it would compete with the forecast's R of that day,
+        # The model's last R is not shown: it would compete with the forecast's R of that day,
         # which looks at one week and takes the disease's serial interval.
         for name in [name for name in fit.parameters if name != "R0"]:
             label = _(parameter_of(self.model, name).label)
@@ -75,7 +75,10 @@ class GeneralView:
             headlines.append(_headline("latest", last, latest.transmission))
         warnings = [*self._misfits(), *fit.warnings]
         title = fit_title(self.model, self.cases, fit.end)
-        return Summary(headlines[:4], list(self._findings()), warnings, title)
+        unshown = headlines[4:]
+        if last_r := fit.periods and fit.periods[-1].reproduction:
+            unshown.append(_headline("r", "R", last_r))
+        return Summary(headlines[:4], list(self._findings()), warnings, title, unshown)
 
     def _misfits(self) -> Iterator[str]:
         """Where the data is not what a model of spread between people describes."""
