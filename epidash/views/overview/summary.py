@@ -221,5 +221,5 @@ def with_caveats(view: OverviewView) -> Summary:
     found = summary(view)
     prefix = f"{view.name(view.found.total)}: " if view.found.total else ""
     own = view.whole.notes if view.whole else ()
-    notes = [prefix + note for note in own if note != _(MAY_BE_SEASONAL)]
+    notes = [prefix + note for note in own if note not in " ".join(found.findings)]
     return replace(found, warnings=[*found.warnings, *notes])
