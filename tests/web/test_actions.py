@@ -109,6 +109,8 @@ def test_the_tabs_with_data_save_open_and_report_their_samples(dashboard, cli):
         open_file(dashboard, sample)
         dashboard.find(f"[data-page={tab}] [data-headline]")
         printed = json.loads(cli("scenario", sample).stdout)["headlines"]
+        if tab == "fit":
+            del printed["r"]  # The page leaves today's R to the forecast.
         assert headlines(dashboard) == printed
         assert read_scenario(download(dashboard, "scenario", "save")) == read_scenario(sample)
         page = download(dashboard, "report", "html").read_text(encoding="utf-8")
