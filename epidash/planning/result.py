@@ -97,11 +97,14 @@ class Plan:
         is_guess = any(own.key == "reach" and own.origin == "assumed" for own in self.assumed)
         return is_guess and len(self.capacity) > FORECAST_DAYS
 
-    @cached_property
+    @property
     def supported(self) -> "Plan":
         """The plan up to the forecast's end if it `has_guessed_size`, and otherwise all of it."""
-        if not self.has_guessed_size:
-            return self
+        # Not cached: a plan that held itself would keep its paths until a garbage collection.
+        return self._up_to_the_forecast if self.has_guessed_size else self
+
+    @cached_property
+    def _up_to_the_forecast(self) -> "Plan":
         reference, days = self.reference and self.reference.supported, slice(FORECAST_DAYS)
         samples: Mapping[str, pd.DataFrame] = {k: own.iloc[days] for k, own in self.samples.items()}
         if reference and self.samples is self.unchanged.samples:

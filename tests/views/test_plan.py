@@ -1,5 +1,7 @@
+import gc
 import io
 import re
+import weakref
 from functools import cache
 
 import docx
@@ -232,3 +234,15 @@ def test_the_report_has_the_answer_and_every_warning_before_its_details():
     assert book.worksheets[0]["A1"].data_type == "s"
     medians = [row[1] for row in book["Beds needed"].values if isinstance(row[1], int)]
     assert medians == pytest.approx(hers.plan().samples["beds"].median(axis=1).tolist(), abs=1)
+
+
+def test_a_summarised_plan_is_freed_without_a_garbage_collection():
+    view = plan_view(scenario(beds=300, measures=[CUT]))
+    summary(view)
+    plan = weakref.ref(view.plan)
+    gc.disable()
+    try:
+        del view
+        assert plan() is None
+    finally:
+        gc.enable()
