@@ -246,3 +246,10 @@ def test_a_summarised_plan_is_freed_without_a_garbage_collection():
         assert plan() is None
     finally:
         gc.enable()
+
+
+def test_a_shortage_that_is_likely_only_in_the_what_if_is_not_foretold():
+    beds = scenario(days=182).plan().samples["beds"]
+    capacity = int(beds.max().quantile(0.25))
+    assert (beds.iloc[:28].max() > capacity).mean() < 0.69
+    assert "may run out, and in the long run probably would" in said(beds=capacity, days=182)[1]

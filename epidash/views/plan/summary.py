@@ -156,6 +156,8 @@ def _verdict(view: PlanView, kind: str) -> str:
         text = _("{beds} ({count}) will probably suffice: {chances}.")
     elif round(least, 2) < _LIKELY:
         text = _("{beds} ({count}) may run out: {chances}.")
+    elif round(plan.chance(kind, plan.forecast_end), 2) < _LIKELY:
+        text = _("{beds} ({count}) may run out, and in the long run probably would: {chances}.")
     else:
         text = _("{beds} ({count}) will probably run out: {chances}.")
     chances = _("the chance of too few is {chance} by {date}")
