@@ -1,5 +1,6 @@
 """Tables that list only what occurred, in which a blank or a missing row means no cases."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from epidash.cases.values.text import distinct
 from epidash.cases.values.vocabulary import says
 
 _BLANKS = ("", "-", "–")
-_ZEROS = frozenset({"0", "0.0", "0,0", "0.00", "0,00", 0})
+_ZEROS = frozenset({"0", "0.0", "0,0", "0.00", "0,00"})
 _FEWEST_ONES = 5
 _SMALL_COUNT = 3
 _YEAR = 364
@@ -88,6 +89,14 @@ def _with_peers(rows: Rows, column: str) -> tuple[str, ...]:
     return tuple(peers) if column in peers else (column,)
 
 
+def _are(cells: pd.DataFrame, texts: Collection[str]) -> np.ndarray:
+    """Like `isin`, which would turn each cell of a column of integers into an object."""
+    numbers = [int(text) for text in texts if text.isdecimal()]
+    return np.column_stack(
+        [own.isin(numbers if own.dtype.kind in "iu" else texts) for __, own in cells.items()]
+    )
+
+
 def _survey(rows: Rows, column: str) -> _Survey:
     table, calendar = rows.columns.table, rows.times.calendar
     if column not in table.sample:
@@ -95,14 +104,11 @@ def _survey(rows: Rows, column: str) -> _Survey:
     names = _with_peers(rows, column)
     if names not in rows.surveys:
         cells = table.counts(names, None)
-        is_filled = ~cells.isin(("",)).all(axis=1)
-        counted = rows.times.days[is_filled]
-        has_zero = cells.isin(_ZEROS).any(axis=None)
+        is_filled = ~_are(cells, {""}).all(axis=1)
+        counted = rows.times.days[np.asarray(is_filled)]
+        has_zero = _are(cells, _ZEROS).any()
         # One series alone shows too little of its publisher's habits.
-        is_telling = (
-            cells.size > 1.2 * len(calendar)
-            and cells.isin(("1", 1)).to_numpy().sum() >= _FEWEST_ONES
-        )
+        is_telling = cells.size > 1.2 * len(calendar) and _are(cells, {"1"}).sum() >= _FEWEST_ONES
         rows.surveys[names] = _Survey(
             not has_zero and (is_telling or is_export_without_zeros(rows, column)),
             calendar[(calendar >= counted.min()) & (calendar <= counted.max())],
