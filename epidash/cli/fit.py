@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     "--series",
     multiple=True,
     metavar="NAME,...",
-    help="new_cases, active, new_deaths, new_recovered, beds or new_admissions.",
+    help="new_cases, active, new_deaths, new_recovered, beds, icu_beds or new_admissions.",
 )
 @click.option(
     "--free", multiple=True, metavar="NAME,...", help="Estimate exactly these; also `reporting`."

@@ -45,8 +45,8 @@ def fit(
         population: The number of people in the area of the data. By default, that of `cases`.
         start: The first day to fit, as a date or a day number like those of the data.
         end: The last day to fit. Later counts are compared with the projection.
-        series: Which of "new_cases", "active", "beds", "new_admissions", "new_deaths" and
-            "new_recovered" to fit. By default the first that data and model share, and with a
+        series: Which of "new_cases", "active", "beds", "icu_beds", "new_admissions", "new_deaths"
+            and "new_recovered" to fit. By default the first that data and model share, and with a
             hospital model its beds and admissions as well.
         free: The names of the parameters to estimate, among them perhaps "reporting", the share of
             cases that are reported. By default transmission, recovery and the starting size.
