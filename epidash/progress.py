@@ -12,3 +12,8 @@ argument, a translated text that names the present stage.
 
 def no_progress(share: float, text: str = "") -> None:
     """The `Progress` of a caller who shows none."""
+
+
+def with_text(progress: Progress, text: str) -> Progress:
+    """Returns a `Progress` that passes each share on with `text` in place of the work's own."""
+    return lambda share, _stage="": progress(share, text)

@@ -222,15 +222,15 @@ class Plan:
         Returns:
             The chance on the fifth of the paths where it is lowest, and where it is highest.
         """
-        short, (low, high) = self.shortage(beds).any().to_numpy(), _ends(assumption)
-        return float(short[low].mean()), float(short[high].mean())
+        return _shares(self.shortage(beds).any().to_numpy(), *_ends(assumption))
 
     @cached_property
     def assumptions(self) -> tuple[Influence, ...]:
         peaks, found = self._paths("beds").max(axis=0), []
+        short = None if self.capacity.empty else self.shortage().any().to_numpy()
         for assumption in self.assumed:
             low, high = _ends(assumption)
-            chances = None if self.capacity.empty else self.chances_at_ends(assumption)
+            chances = None if short is None else _shares(short, low, high)
             found.append(
                 Influence(assumption, (np.median(peaks[low]), np.median(peaks[high])), chances)
             )
@@ -249,3 +249,8 @@ def _ends(assumption: Assumption) -> tuple[np.ndarray, np.ndarray]:
     order = np.argsort(assumption.values)
     count = round(_END_SHARE * len(order))
     return (order, order) if assumption.low == assumption.high else (order[:count], order[-count:])
+
+
+def _shares(short: np.ndarray, low: np.ndarray, high: np.ndarray) -> tuple[float, float]:
+    """The share of the `low` paths that run short of beds, and of the `high` ones."""
+    return float(short[low].mean()), float(short[high].mean())

@@ -19,7 +19,7 @@ from pydantic import BaseModel
 import epidash
 from epidash.cases import RegionsData
 from epidash.i18n import current_language
-from epidash.progress import Progress, no_progress
+from epidash.progress import Progress, no_progress, with_text
 from epidash.resources import bundled_folder
 from epidash.settings import MEGABYTE, Settings, settings
 from epidash.web.storage import TOKEN_PREFIX
@@ -41,7 +41,7 @@ reporting_to: ContextVar[Progress] = ContextVar("reporting_to", default=no_progr
 
 def report_as(progress: Progress, text: str) -> None:
     """Has `cached` functions tell `progress` their share, with `text` in place of their own."""
-    reporting_to.set(lambda share, _stage="": progress(share, text))
+    reporting_to.set(with_text(progress, text))
 
 
 def cached(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

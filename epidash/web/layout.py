@@ -60,8 +60,7 @@ def sub_tabs(key: str, *tabs: SubTab, label: str | None = None) -> Component:
     """Shows one of `tabs` at a time. The browser remembers which, under `key`.
 
     The charts of a hidden sub-tab are not drawn, but its callbacks run: put costly ones in a
-    `Panel` or in `while_shown`.
-    `label` names the row of sub-tabs for screen readers.
+    `Panel` or in `while_shown`. `label` names the row of sub-tabs for screen readers.
     """
     return SubTabs(
         path=[key],

@@ -23,7 +23,7 @@ if __name__ == "__main__":
     from tests.deployment import demo
 
     sys.modules["epidash.web.app"] = demo
-    process._DASHBOARD = demo.__name__
+    process.PRELOADED[:] = [demo.__name__]
     if "CLOCK_AHEAD_SECONDS" in os.environ:
         set_clock_ahead(float(os.environ["CLOCK_AHEAD_SECONDS"]))
     main()

@@ -91,18 +91,21 @@ def _chance_headline(view: PlanView, kind: str) -> Headline:
     if kind not in view.kinds:
         return Headline(key, label, "–", _("enter your beds"))
     detail = _("by {day}").format(day=format_day(view.end))
-    value = format_chance(plan.chance(kind))
+    least, most = map(format_chance, _chance_bounds(view, kind))
+    value = least if least == most else format_range(least, most)
     if missing := missing_input(view):
         detail = f"{detail}; {missing.request}"
-        value = _span(*plan.chances_at_ends(missing.influence.assumption, kind), plan.chance(kind))
     elif _decisive(plan):
         detail = _("{detail}; hangs on assumptions").format(detail=detail)
     return Headline(key, label, value, detail)
 
 
-def _span(*chances: float) -> str:
-    least, most = format_chance(min(chances)), format_chance(max(chances))
-    return least if least == most else format_range(least, most)
+def _chance_bounds(view: PlanView, kind: str) -> tuple[float, float]:
+    """The least and the most chance of too few beds. They differ only while an input is missing."""
+    chances = [view.plan.chance(kind)]
+    if missing := missing_input(view):
+        chances += view.plan.chances_at_ends(missing.influence.assumption, kind)
+    return min(chances), max(chances)
 
 
 def _answer(view: PlanView) -> Iterator[str]:
@@ -146,10 +149,7 @@ def _verdict(view: PlanView, kind: str) -> str:
     chance, beds = plan.chance(kind), plan.capacity[kind]
     is_checked = view.inputs.follows_admissions or {"admissions", kind} & set(plan.learnt_from)
     in_doubt = not is_checked or _decisive(plan) or round(plan.chance(), 2) >= _UNLIKELY
-    least = most = chance
-    if missing := missing_input(view):
-        ends = plan.chances_at_ends(missing.influence.assumption, kind)
-        least, most = min(chance, *ends), max(chance, *ends)
+    least, most = _chance_bounds(view, kind)
     if plan.patients.get(kind, 0) > beds.iloc[0]:
         text = _("{beds} ({count}) are too few already: {chances}.")
     elif round(most, 2) < (_RARE if in_doubt else _UNLIKELY):

@@ -9,6 +9,7 @@ from epidash.cases import available_examples
 from epidash.cases.examples import template
 from epidash.cases.selection import ALL as ALL_REGIONS
 from epidash.i18n import _
+from epidash.progress import with_text
 from epidash.web.callbacks import on_click, on_input, on_state, redraws
 from epidash.web.data_bar import layout
 from epidash.web.data_bar.editions import read_new_file
@@ -96,11 +97,7 @@ def _order(state: DataState, order: Json | None) -> Json:
 
 @job_callback(layout.NAME, Output(layout.RESULT, "data"), Input(layout.REQUEST, "data"))
 def _read(progress: Progress, order: Json) -> Json:
-    pending, text = Pending.checked(order["pending"]), _("Reading the file…")
-
-    def report(share: float, _stage: str = "") -> None:
-        progress(share, text)
-
+    pending, report = Pending.checked(order["pending"]), with_text(progress, _("Reading the file…"))
     if pending.is_new:
         reading = read_new_file(pending, list(map(Earlier.checked, order["earlier"])), report)
     else:

@@ -32,9 +32,8 @@ from epidash.web.jobs.status import failure
 from epidash.web.visitor import Visitor, serving
 
 PROGRESS, OUTCOME = b"p", b"o"
-_DASHBOARD = "epidash.web.app"  # Importing it registers every job.
-PRELOADED = [_DASHBOARD]
-"""The modules that the helper imports."""
+PRELOADED = ["epidash.web.app"]
+"""The modules that the helper imports. Importing the dashboard registers every job."""
 _NICENESS = 10
 _REPORT_SECONDS = 0.1
 _work: dict[str, Callable[..., Any]] = {}
@@ -126,7 +125,7 @@ def _adopt(environment: dict[str, str]) -> None:
 
 
 def _outputs(order: Order, progress: Progress) -> Any:
-    for module in (order.module, _DASHBOARD):
+    for module in (order.module, *PRELOADED):
         if order.name not in _work:
             importlib.import_module(module)
     context_value.set(AttributeDict(order.context))
